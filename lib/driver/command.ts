@@ -1,0 +1,51 @@
+import type { MarkedSql } from '../sql/marked-sql.js';
+import type { Column, ResultSet, Row } from '../types/result-set.js';
+import type { SqlValue } from '../types/sql-value.js';
+
+/** One statement to send. The SQL may end in `;` or be a JDBC escape: `{call p(?)}`, `{? = call f(?)}`. */
+export interface Command extends MarkedSql {
+  /** One for each mark. */
+  readonly values: readonly SqlValue[];
+  /** It was declared as a write. A select may write all the same. */
+  readonly writes: boolean;
+  /** Prepare it on the server and keep it, as the REUSE executor asks. */
+  readonly reuse: boolean;
+  /** Set when generated keys are wanted. */
+  readonly keys: KeyRequest | undefined;
+  /** Set when the statement has OUT or INOUT parameters. */
+  readonly outputs: readonly OutputParameter[] | undefined;
+}
+
+export interface KeyRequest {
+  /** `keyColumn`. When it is empty, the table's own generated key is meant. */
+  readonly columns: readonly string[];
+  /** `keyProperty`. */
+  readonly properties: readonly string[];
+}
+
+export interface OutputParameter {
+  /** Its position among the marks. */
+  readonly index: number;
+  readonly mode: 'OUT' | 'INOUT';
+  readonly jdbcType: string | undefined;
+  readonly numericScale: number | undefined;
+}
+
+export interface Outcome {
+  readonly resultSets: readonly ResultSet[];
+  /** The rows that a write matched, as JDBC counts them. */
+  readonly affectedRows: number;
+  /** A row for each inserted row, in order; or, where the keys can't be known for sure, the reason. */
+  readonly generatedKeys?: ResultSet | string;
+  /** One row, with a column for each of the command's `outputs`. */
+  readonly outputs?: ResultSet;
+}
+
+/** The rows of a select, read as they are asked for. */
+export interface RowCursor {
+  readonly columns: readonly Column[];
+  /** Some more rows; none at the end. */
+  read(): Promise<readonly Row[]>;
+  /** Ends the select without reading the rest, and leaves the connection's transaction intact. It never throws. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,69 @@
+import type { SqlSyntax } from '../sql/sql-syntax.js';
+import type { Command, Outcome, RowCursor } from './command.js';
+
+export type Isolation = 'READ_UNCOMMITTED' | 'READ_COMMITTED' | 'REPEATABLE_READ' | 'SERIALIZABLE';
+
+/** It holds for one transaction, and is never left on the connection. */
+export interface TransactionMode {
+  readonly isolation: Isolation | undefined;
+  readonly readOnly: boolean;
+}
+
+/** The transaction as the server has it. */
+export type TransactionState =
+  | 'none'
+  | 'active'
+  /** A statement failed, and the server takes no more until a rollback, which may be to a savepoint. */
+  | 'failed'
+  /** It ended without `commit()` or `rollback()`: a deadlock, a lost connection, a procedure's own ROLLBACK. */
+  | 'lost';
+
+/** What a borrower tells the pool, and through it the connection, about itself. */
+export interface Borrower {
+  /**
+   * The connections of the suspended transactions that this work runs inside. They may be waiting for it, so a wait
+   * for one of them (a place in the pool, SQLite's write lock) is cut short with an error that says so.
+   */
+  readonly suspended: readonly Connection[];
+}
+
+/**
+ * One connection. Callers make one call at a time, `cancel` and `destroy` aside, but may make others between the
+ * reads of an open cursor. Every rejection is a `MybatisError`, and holds no password and no parameter value.
+ */
+export interface Connection {
+  readonly syntax: SqlSyntax;
+  /** It is up to date when a call settles. */
+  readonly transactionState: TransactionState;
+  /** False once it must not be lent again. */
+  readonly isUsable: boolean;
+  /** The pool sets it for the time of a loan. */
+  borrower: Borrower | undefined;
+
+  execute(command: Command): Promise<Outcome>;
+  /** Sends writes that have the same SQL, and stops at the first failure. One outcome for each. */
+  executeBatch(commands: readonly Command[]): Promise<Outcome[]>;
+  openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor>;
+
+  begin(mode: TransactionMode): Promise<void>;
+  /** Resolves only if the server committed. With `CONNECTION_LOST` the outcome is unknown. */
+  commit(): Promise<void>;
+  /** Leaves the state `none`, or else the connection unusable. */
+  rollback(): Promise<void>;
+  savepoint(name: string): Promise<void>;
+  releaseSavepoint(name: string): Promise<void>;
+  rollbackToSavepoint(name: string): Promise<void>;
+
+  /**
+   * Stops the running call on the server, if there is one, without using the pool. That call then settles with what
+   * really happened (`STATEMENT_CANCELLED`, or its result if it had finished), and not before the request to stop has
+   * arrived, so that it can't hit a later statement. If the server can't be told in time, the connection is destroyed.
+   */
+  cancel(): void;
+  /** Resolves with whether the server answered in time. */
+  ping(): Promise<boolean>;
+  /** Says goodbye to the server, within a bounded time. It never throws. */
+  close(): Promise<void>;
+  /** Drops the connection at once. A running call rejects with `CONNECTION_LOST`. */
+  destroy(): void;
+}

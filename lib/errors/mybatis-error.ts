@@ -1,0 +1,70 @@
+import { formatLocation, type SourceLocation } from './source-location.js';
+
+export interface ErrorContext {
+  readonly location?: SourceLocation;
+  /** The statement's full id. */
+  readonly statement?: string;
+  readonly cause?: unknown;
+}
+
+/** The base of every error that the package throws. `code` is stable; the message may be reworded. */
+export class MybatisError extends Error {
+  readonly code: string;
+  location: SourceLocation | undefined;
+  /** The full id of the statement that was being loaded or run. */
+  statement: string | undefined;
+  #detail: string;
+
+  constructor(code: string, detail: string, context: ErrorContext = {}) {
+    super(compose(code, detail, context), context.cause === undefined ? undefined : { cause: context.cause });
+    this.name = new.target.name;
+    this.code = code;
+    this.location = context.location;
+    this.statement = context.statement;
+    this.#detail = detail;
+  }
+
+  /** What went wrong, without the code and the place. */
+  get detail(): string {
+    return this.#detail;
+  }
+
+  /**
+   * Adds what an outer layer knows. The innermost place and statement are the most exact, so they stay.
+   * @internal
+   */
+  addContext(context: Omit<ErrorContext, 'cause'>, hint?: string): this {
+    const before = this.message;
+    const stack = this.stack;
+    this.location ??= context.location;
+    this.statement ??= context.statement;
+    if (hint !== undefined) this.#detail += `\n${hint}`;
+    this.message = compose(this.code, this.#detail, this);
+    this.stack = stack?.replace(before, () => this.message);
+    return this;
+  }
+}
+
+/** The base of the error classes, each of which has its own codes. */
+export abstract class CodedError<Code extends string> extends MybatisError {
+  declare readonly code: Code;
+
+  constructor(code: Code, detail: string, context?: ErrorContext) {
+    super(code, detail, context);
+  }
+}
+
+/** Gives a caught error its place, if it is one of ours, and returns it to be thrown again. */
+export function located(error: unknown, context: Omit<ErrorContext, 'cause'>): unknown {
+  return error instanceof MybatisError ? error.addContext(context) : error;
+}
+
+/** The text of anything that was thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+function compose(code: string, detail: string, { location, statement }: ErrorContext): string {
+  const place = [location && formatLocation(location), statement && `in ${statement}`].filter(Boolean).join(' ');
+  return place === '' ? `[${code}] ${detail}` : `[${code}] ${place}\n  ${detail.replaceAll('\n', '\n  ')}`;
+}

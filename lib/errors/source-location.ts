@@ -1,0 +1,20 @@
+import { isAbsolute, relative } from 'node:path';
+
+/** A place in a mapper file or a configuration file. Lines and columns count from 1. */
+export interface SourceLocation {
+  /** A path; for SQL in a decorator, the class and the method. */
+  readonly file: string;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+/** `src/book.mapper.xml:15:7`, the form that terminals and editors make a link of. */
+export function formatLocation({ file, line, column }: SourceLocation): string {
+  return [shorten(file), line, column].filter((part) => part !== undefined).join(':');
+}
+
+function shorten(file: string): string {
+  if (!isAbsolute(file)) return file;
+  const path = relative(process.cwd(), file);
+  return path.startsWith('..') ? file : path;
+}

@@ -1,0 +1,52 @@
+import type { SourceLocation } from '../errors/source-location.js';
+import type { Script } from '../script/script.js';
+import type { XmlNode } from '../xml/xml-node.js';
+import type { CacheDefinition } from './cache-definition.js';
+import type { ResultMap } from './result-map.js';
+
+export type StatementKind = 'select' | 'insert' | 'update' | 'delete';
+
+/** A statement, with the defaults from the settings applied. */
+export interface MappedStatement {
+  /** With its namespace. */
+  readonly id: string;
+  readonly namespace: string;
+  readonly kind: StatementKind;
+  readonly script: Script;
+  /** What `script` was compiled from, with includes and properties expanded; undefined for a provider's SQL. */
+  readonly body: readonly XmlNode[] | undefined;
+  readonly statementType: 'STATEMENT' | 'PREPARED' | 'CALLABLE';
+  /** One for each result set that is returned. Empty where neither `resultType` nor `resultMap` is written. */
+  readonly resultMaps: readonly ResultMap[];
+  /** The names in `resultSets`. */
+  readonly resultSets: readonly string[];
+  readonly resultOrdered: boolean;
+  readonly timeoutMs: number | undefined;
+  readonly fetchSize: number | undefined;
+  /** Undefined where the namespace has none, or `cacheEnabled` is off. */
+  readonly cache: CacheDefinition | undefined;
+  readonly useCache: boolean;
+  readonly flushCache: boolean;
+  /** True for a write, and for a select with `affectData`. */
+  readonly affectsData: boolean;
+  readonly keys: GeneratedKeys | SelectKey | undefined;
+  readonly location: SourceLocation;
+}
+
+interface KeyTargets {
+  /** The paths in `keyProperty`; at least one. */
+  readonly properties: readonly string[];
+  /** The names in `keyColumn`; often none. */
+  readonly columns: readonly string[];
+}
+
+export interface GeneratedKeys extends KeyTargets {
+  readonly kind: 'generated';
+}
+
+export interface SelectKey extends KeyTargets {
+  readonly kind: 'selectKey';
+  readonly order: 'BEFORE' | 'AFTER';
+  /** Its id is the owner's with `!selectKey`. */
+  readonly statement: MappedStatement;
+}

@@ -1,0 +1,34 @@
+import type { SourceLocation } from '../errors/source-location.js';
+import type { MarkedSql } from '../sql/marked-sql.js';
+import type { SqlSyntax } from '../sql/sql-syntax.js';
+import type { SqlValue } from '../types/sql-value.js';
+
+/** One `#{}`, or one `<parameter>` of a `<parameterMap>`. */
+export interface ParameterMapping {
+  readonly property: string;
+  readonly mode: 'IN' | 'OUT' | 'INOUT';
+  readonly javaType: string | undefined;
+  readonly jdbcType: string | undefined;
+  readonly typeHandler: string | undefined;
+  readonly numericScale: number | undefined;
+  readonly resultMap: string | undefined;
+  readonly location: SourceLocation;
+  /** Applies the type handler and the declared types, and refuses what is not a scalar. */
+  readonly toDatabase: (value: unknown) => SqlValue;
+}
+
+export interface RenderedSql extends MarkedSql {
+  /** One for each mark, before type handlers. An OUT parameter has null. */
+  readonly values: readonly unknown[];
+  /** One for each mark. */
+  readonly parameters: readonly ParameterMapping[];
+  /** The syntax that `${}` values were escaped for. The SQL is safe only on a connection that has it. */
+  readonly syntax: SqlSyntax;
+  /** The `collection` of each `<foreach>` that was empty, to explain a syntax error. */
+  readonly emptyLoops: readonly string[];
+}
+
+/** A compiled statement body. */
+export interface Script {
+  render(parameter: unknown, syntax: SqlSyntax): RenderedSql;
+}

@@ -1,0 +1,33 @@
+import { ConfigurationError } from '../errors/configuration-error.js';
+import type { SourceLocation } from '../errors/source-location.js';
+
+/** `Audit` for `com.shop.Audit` and for the nested class `com.shop.Plugins$Audit`. */
+export function simpleNameOf(javaName: string): string {
+  return javaName.slice(Math.max(javaName.lastIndexOf('.'), javaName.lastIndexOf('$')) + 1);
+}
+
+/** The `classes` option: what stands in for the Java classes that files name as plugins, caches and the like. */
+export class JavaClasses {
+  readonly #byName: ReadonlyMap<string, object>;
+
+  constructor(classes: Readonly<Record<string, object>> = {}) {
+    this.#byName = new Map(Object.entries(classes).map(([name, value]) => [name.toLowerCase(), value]));
+  }
+
+  /** The class or object registered under this name or under its simple name, in any letter case. */
+  find(javaName: string): object | undefined {
+    return this.#byName.get(javaName.toLowerCase()) ?? this.#byName.get(simpleNameOf(javaName).toLowerCase());
+  }
+
+  /** An instance to play `role`: a registered class is constructed with `args`, and an object is used as it is. */
+  instantiate(javaName: string, role: string, location: SourceLocation | undefined, ...args: unknown[]): object {
+    const found = this.find(javaName);
+    if (found === undefined) {
+      const detail =
+        `The ${role} ${javaName} is a Java class. Write it in TypeScript and add it to the options:\n` +
+        `  classes: { '${javaName}': ${simpleNameOf(javaName)} }`;
+      throw new ConfigurationError('UNREGISTERED_CLASS', detail, { location });
+    }
+    return typeof found === 'function' ? (Reflect.construct(found, args) as object) : found;
+  }
+}

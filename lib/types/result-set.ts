@@ -1,0 +1,45 @@
+/**
+ * What a column holds, in the same words for every database. Drivers hand over each cell in the raw form given here,
+ * or null, so that a property of another type can be converted without loss.
+ */
+export type ColumnKind =
+  /** A number; digits in a string beyond 2^53. */
+  | 'integer'
+  /** BOOLEAN, TINYINT(1), BIT(1): the stored number. */
+  | 'boolean'
+  /** A number. */
+  | 'float'
+  /** A string with the column's scale. */
+  | 'decimal'
+  /** A string. */
+  | 'text'
+  /** A Buffer. */
+  | 'bytes'
+  /** BIT(n): a big-endian Buffer. */
+  | 'bits'
+  /** `2024-02-29`. */
+  | 'date'
+  /** `2024-02-29 10:15:30`, with an optional fraction. Without an offset it is in the data source's zone. */
+  | 'timestamp'
+  /** `10:15:30`, with an optional fraction. */
+  | 'time'
+  /** JSON text. */
+  | 'json'
+  /** A JavaScript array, nested or not, of raw cells of `elementKind`. */
+  | 'array'
+  /** The type varies by row (SQLite), or is the driver's own: a final value, with a bigint only beyond 2^53. */
+  | 'any';
+
+export interface Column {
+  readonly label: string;
+  readonly kind: ColumnKind;
+  readonly elementKind?: ColumnKind;
+}
+
+export type Row = readonly unknown[];
+
+export interface ResultSet {
+  /** Drivers reuse the array while a statement's columns stay the same, so identity is a quick first comparison. */
+  readonly columns: readonly Column[];
+  readonly rows: readonly Row[];
+}

@@ -1,0 +1,23 @@
+import type { SourceLocation } from '../errors/source-location.js';
+
+export interface XmlElement {
+  readonly kind: 'element';
+  /** The name without its prefix. */
+  readonly name: string;
+  /** The URI of a user's own XML namespace; undefined for MyBatis's elements. */
+  readonly namespace: string | undefined;
+  /** Without `xmlns` and `xsi:` attributes. It has no prototype. */
+  readonly attributes: Readonly<Record<string, string>>;
+  readonly children: readonly XmlNode[];
+  readonly location: SourceLocation;
+}
+
+/** A run of text or one CDATA section. They stay apart, as they do in MyBatis. */
+export interface XmlText {
+  readonly kind: 'text';
+  readonly text: string;
+  /** Where the text starts. */
+  readonly location: SourceLocation;
+}
+
+export type XmlNode = XmlElement | XmlText;
