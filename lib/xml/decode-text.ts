@@ -1,0 +1,68 @@
+import { isUtf8 } from 'node:buffer';
+import { TextDecoder } from 'node:util';
+import { FileError } from '../errors/file-error.js';
+import { LineCounter, normalizeLineBreaks } from './line-counter.js';
+
+/** Java's names for encodings that TextDecoder knows by another. */
+const JAVA_NAMES: ReadonlyMap<string, string> = new Map([
+  ['ms936', 'gbk'],
+  ['cp936', 'gbk'],
+  ['euc-cn', 'gbk'],
+  ['ms949', 'euc-kr'],
+  ['cp949', 'euc-kr'],
+  ['ms950', 'big5'],
+  ['cp950', 'big5'],
+  ['cp932', 'shift_jis'],
+  ['shift-jis', 'shift_jis'],
+]);
+
+// TextDecoder takes both of these for windows-1252, which Java does not.
+const LATIN_1 = /^(iso-?)?8859-?1$|^(latin-?|l)1$/;
+const ASCII = /^(us-)?ascii$/;
+
+/** The Unicode encoding that a file's first bytes give away: a byte order mark, or the zero half of an ASCII letter. */
+export function detectUnicode(bytes: Buffer): string | undefined {
+  const [first, second, third, fourth] = bytes;
+  if (first === 0xef && second === 0xbb && third === 0xbf) return 'UTF-8';
+  if (first === 0 && second === 0) return 'UTF-32';
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'UTF-16BE';
+  if ((first === 0xff && second === 0xfe) || second === 0) return third === 0 && fourth === 0 ? 'UTF-32' : 'UTF-16LE';
+  return undefined;
+}
+
+/** The text of `file`, without a byte order mark. Invalid bytes are refused, since a stand-in would change the SQL. */
+export function decodeText(bytes: Buffer, encoding: string, file: string): string {
+  const label = encoding.toLowerCase().replaceAll('_', '-');
+  if (label === 'utf-8' && isUtf8(bytes)) return bytes.toString().replace(/^\uFEFF+/, '');
+  if (LATIN_1.test(label)) return bytes.toString('latin1');
+  if (ASCII.test(label)) {
+    const text = bytes.toString('latin1');
+    if (/[\x80-\xff]/.test(text)) throw invalidBytes(text.replace(/[\x80-\xff]/, '\uFFFD'), encoding, file);
+    return text;
+  }
+  const decoder = createDecoder(JAVA_NAMES.get(label) ?? label, encoding, file);
+  try {
+    // Unless it streams, Node decodes windows-1252 as ISO-8859-1 in some releases.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    throw invalidBytes(new TextDecoder(decoder.encoding).decode(bytes), encoding, file);
+  }
+}
+
+function createDecoder(label: string, encoding: string, file: string): TextDecoder {
+  try {
+    return new TextDecoder(label, { fatal: true });
+  } catch (cause) {
+    const detail = `The encoding "${encoding}" is not supported. Save the file as UTF-8.`;
+    throw new FileError('INVALID_ENCODING', detail, { location: { file, line: 1 }, cause });
+  }
+}
+
+function invalidBytes(textWithStandIns: string, encoding: string, file: string): FileError {
+  const text = normalizeLineBreaks(textWithStandIns);
+  const location = new LineCounter(text, { file }).locate(Math.max(0, text.indexOf('\uFFFD')));
+  const detail =
+    `The bytes here are not valid ${encoding}. Save the file as ${encoding}, or, in an XML file, ` +
+    'declare the encoding that it has: <?xml version="1.0" encoding="GBK"?>';
+  return new FileError('INVALID_ENCODING', detail, { location });
+}
