@@ -1,0 +1,14 @@
+// Keeps throwaway servers running until Ctrl-C, so that repeated test runs need not start their own.
+// Usage: npm run servers [-- mysql postgres redis]
+import { SERVERS, canStart, howToInstall, startThrowaway } from './servers/index.mjs';
+
+const kinds = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SERVERS);
+
+async function start(kind) {
+  if (!Object.hasOwn(SERVERS, kind)) return `# "${kind}" is none of ${Object.keys(SERVERS).join(', ')}.`;
+  if (!canStart(kind)) return `# For ${SERVERS[kind].variable}, ${howToInstall(kind)}.`;
+  return `export ${SERVERS[kind].variable}=${(await startThrowaway(kind)).url}`;
+}
+
+console.log((await Promise.all(kinds.map(start))).join('\n'));
+console.log(`# Press Ctrl-C, or end process ${process.pid}, to stop and remove them.`);

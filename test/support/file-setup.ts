@@ -1,0 +1,3 @@
+import { cleanUpAfterSuite } from './clean-up.js';
+
+cleanUpAfterSuite();

@@ -1,0 +1,55 @@
+// Real servers. For a database, prefer describeDatabases (databases.ts).
+//
+//   describeWithServer('redis', 'the store', () => { it('...', async () => { await serverUrl('redis') }) });
+//   describeWithOwnServer('mysql', 'a restart', () => {
+//     it('...', async () => { const server = await startServer('mysql', ['--log-bin']); await server.restart(); });
+//   });
+import { describe, inject, it } from 'vitest';
+import { SERVERS, canStart, howToInstall, startThrowaway } from '../../scripts/servers/index.mjs';
+import { cleanUp, cleanUpAfterSuite } from './clean-up.js';
+
+export { freePort } from '../../scripts/servers/throwaway-server.mjs';
+
+export type ServerKind = 'mysql' | 'postgres' | 'redis';
+
+/** The server that the whole run shares: the one that the environment names, or a throwaway one. */
+export async function serverUrl(kind: ServerKind): Promise<string> {
+  const given = process.env[SERVERS[kind].variable];
+  if (given) return given;
+  const response = await fetch(`${inject('serverBroker')}/${kind}`);
+  if (!response.ok) throw new Error(await response.text());
+  return response.text();
+}
+
+/**
+ * A server for this test alone, with `url`, `port`, `stop()`, `kill()`, `start()` and `restart()`. The 'mysql' kind is
+ * always MariaDB, and its URL names an empty database, `test`.
+ */
+export async function startServer(kind: ServerKind, flags: string[] = []) {
+  const server = await startThrowaway(kind, flags);
+  cleanUp(() => server.remove());
+  return server;
+}
+
+/** A suite that calls `serverUrl(kind)`. */
+export function describeWithServer(kind: ServerKind, title: string, declare: () => void): void {
+  describeIf(Boolean(process.env[SERVERS[kind].variable]) || canStart(kind), kind, title, declare);
+}
+
+/** A suite that calls `startServer(kind)`. */
+export function describeWithOwnServer(kind: ServerKind, title: string, declare: () => void): void {
+  describeIf(canStart(kind), kind, title, declare);
+}
+
+function describeIf(isAvailable: boolean, kind: ServerKind, title: string, declare: () => void): void {
+  if (isAvailable || !process.env.CI) {
+    describe.runIf(isAvailable)(title, () => {
+      cleanUpAfterSuite();
+      declare();
+    });
+    return;
+  }
+  it(title, () => {
+    throw new Error(`Under CI no test is skipped: ${howToInstall(kind)}.`);
+  });
+}

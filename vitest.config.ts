@@ -1,0 +1,24 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (name: string): string => fileURLToPath(new URL(`lib/${name}.ts`, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^nestjs-mybatis$/, replacement: source('index') },
+      { find: /^nestjs-mybatis\/core$/, replacement: source('core') },
+      { find: /^nestjs-mybatis\/testing$/, replacement: source('testing') },
+    ],
+  },
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/global-setup.ts',
+    setupFiles: 'test/support/file-setup.ts',
+    maxWorkers: 2,
+    // Generous, since the first test that needs a server waits for it to be installed.
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    expect: { poll: { timeout: 10_000, interval: 20 } },
+  },
+});
