@@ -1,0 +1,136 @@
+import { isDate, isUint8Array } from 'node:util/types';
+import { callHandler } from './call-handler.js';
+import { type Conversion, Mismatch } from './conversion.js';
+import { readDateText } from './date-text.js';
+import { EnumTable } from './enum-table.js';
+import { toBoolean, toDigits, toExactInteger } from './scalar-values.js';
+import { SqlArray, SqlDecimal, type SqlValue } from './sql-value.js';
+import type { TimeZone } from './time-zone.js';
+import type { Scalar } from './value-type.js';
+
+export type ParameterWriter = (value: unknown) => SqlValue;
+
+type Narrowing = (value: NonNullable<SqlValue>, zone: TimeZone) => SqlValue;
+
+const MAX_ARRAY_DEPTH = 6;
+
+/** Lets a scalar through and refuses the rest, so that no driver ever expands an object into SQL. */
+export function toSqlValue(value: unknown): SqlValue {
+  if (typeof value === 'string' || typeof value === 'boolean' || typeof value === 'bigint') return value;
+  if (typeof value === 'number') {
+    if (Number.isFinite(value)) return value;
+    throw new Mismatch('is NaN or infinite, which SQL has no number for');
+  }
+  if (value === null || value === undefined) return null;
+  if (isDate(value)) {
+    if (Number.isNaN(value.getTime())) throw new Mismatch('is an invalid Date');
+    return value;
+  }
+  if (isUint8Array(value)) return value;
+  throw new Mismatch(describeNonScalar(value));
+}
+
+function describeNonScalar(value: unknown): string {
+  if (typeof value !== 'object') return `is a ${typeof value}, not a value`;
+  if (value instanceof Promise) return 'is a promise. Await it first';
+  return Array.isArray(value) || value instanceof Set
+    ? 'is a list, and #{} takes one value. Use <foreach>, or add javaType=json, jdbcType=ARRAY or a typeHandler'
+    : 'is an object, and #{} takes one value. Name one of its properties, or add javaType=json or a typeHandler';
+}
+
+function toSqlArray(value: unknown, depth = 0): SqlValue {
+  if (!Array.isArray(value) && !(value instanceof Set)) return toSqlValue(value);
+  if (depth === MAX_ARRAY_DEPTH) throw new Mismatch(`is an array of more than ${MAX_ARRAY_DEPTH} dimensions`);
+  return new SqlArray(Array.from(value as Iterable<unknown>, (item) => toSqlArray(item, depth + 1)));
+}
+
+function toJson(value: unknown): SqlValue {
+  if (value === null || value === undefined) return null;
+  try {
+    const text = JSON.stringify(value) as string | undefined;
+    if (text !== undefined) return text;
+  } catch {
+    // The engine's message names the value's keys, so ours below is used.
+  }
+  throw new Mismatch("can't be written as JSON: it is a function, or holds a cycle or a bigint");
+}
+
+/** A number compared with a text column would turn each row into a number, and so match nearly all of them. */
+const asText: Narrowing = (value, zone) => {
+  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return toDigits(value);
+  if (value instanceof SqlDecimal) return value.digits;
+  return isDate(value) ? zone.format(value) : value;
+};
+
+const asDecimal: Narrowing = (value) => (typeof value === 'number' ? value : new SqlDecimal(toDigits(value)));
+
+const asInteger: Narrowing = (value) => {
+  if (typeof value === 'number' || typeof value === 'bigint') return value;
+  const digits = toDigits(value);
+  return digits.includes('.') ? new SqlDecimal(digits) : toExactInteger(BigInt(digits));
+};
+
+/** Text with an offset, as JSON carries a date, is an instant. Other text is the server's to read, with all its digits. */
+const asInstant: Narrowing = (value, zone) => {
+  if (typeof value !== 'string' || readDateText(value)?.offset === undefined) return value;
+  const date = zone.toDate(value);
+  if (date === undefined) throw new Mismatch('is not a date');
+  return date ?? value;
+};
+
+const partOfInstant =
+  (format: 'formatDay' | 'formatTime'): Narrowing =>
+  (value, zone) => {
+    const instant = asInstant(value, zone);
+    return isDate(instant) ? zone[format](instant) : instant;
+  };
+
+const NARROWINGS: Readonly<Partial<Record<Scalar, Narrowing>>> = {
+  string: asText,
+  bytes: asText,
+  // BIT and TINYINT(1) columns may hold more than 0 and 1, so numbers and bytes stay.
+  boolean: (value) => (typeof value === 'string' ? toBoolean(value) : value),
+  byte: asInteger,
+  short: asInteger,
+  int: asInteger,
+  long: asInteger,
+  bigint: asInteger,
+  double: asDecimal,
+  decimal: asDecimal,
+  date: asInstant,
+  day: partOfInstant('formatDay'),
+  time: partOfInstant('formatTime'),
+};
+
+function narrowed(write: ParameterWriter, scalar: Scalar, zone: TimeZone): ParameterWriter {
+  const narrow = NARROWINGS[scalar];
+  if (narrow === undefined) return write;
+  return (value) => {
+    const written = write(value);
+    return written === null ? null : narrow(written, zone);
+  };
+}
+
+function writerOf(conversion: Conversion, zone: TimeZone, subject: string): ParameterWriter {
+  if (conversion.kind === 'handler') {
+    return (value) => toSqlArray(callHandler(conversion, 'toDatabase', value ?? null, subject));
+  }
+  if (conversion.kind === 'enum') {
+    const table = new EnumTable(conversion);
+    return (value) => (value === null || value === undefined ? null : table.toStored(value));
+  }
+  if (conversion.scalar === 'json') return toJson;
+  return conversion.scalar === 'array' ? (value) => toSqlArray(value) : narrowed(toSqlValue, conversion.scalar, zone);
+}
+
+/** `column` is what the `jdbcType` says the column holds. The writer throws a `Mismatch` for a value that won't do. */
+export function parameterWriter(
+  conversion: Conversion,
+  column: Scalar,
+  zone: TimeZone,
+  subject: string,
+): ParameterWriter {
+  const write = writerOf(conversion, zone, subject);
+  const isDone = conversion.kind === 'scalar' && conversion.scalar === 'string';
+  return column === 'string' && !isDone ? narrowed(write, 'string', zone) : write;
+}

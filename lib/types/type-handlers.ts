@@ -1,0 +1,115 @@
+import { ConfigurationError } from '../errors/configuration-error.js';
+import { Diagnostics } from '../errors/diagnostics.js';
+import { located } from '../errors/mybatis-error.js';
+import { didYouMean } from '../support/did-you-mean.js';
+import { simpleNameOf } from '../support/java-classes.js';
+import { type BuiltInHandler, ENUM_BY_NAME, findBuiltInHandler } from './built-in-handlers.js';
+import type { Conversion } from './conversion.js';
+import { scalarOfJdbcType } from './jdbc-types.js';
+import { NameTable } from './name-table.js';
+import type { TypeAliases } from './type-aliases.js';
+import type { HandlerDeclaration, TypeHandler, TypeHandlersOption } from './type-options.js';
+import type { ValueType } from './value-type.js';
+
+type Handler = BuiltInHandler | { readonly name: string; readonly handler: TypeHandler };
+
+/** Finds handlers by name and by type. */
+export class TypeHandlers {
+  readonly #aliases: TypeAliases;
+  readonly #byName = new NameTable<Handler>();
+  /** By `keyOf` the type, then by `jdbcType`. */
+  readonly #byType = new Map<unknown, Map<string | undefined, Handler>>();
+  #forEnums: Handler = ENUM_BY_NAME;
+
+  constructor(
+    aliases: TypeAliases,
+    option: TypeHandlersOption = {},
+    declarations: readonly HandlerDeclaration[] = [],
+    defaultEnumHandler?: string,
+  ) {
+    this.#aliases = aliases;
+    const diagnostics = new Diagnostics();
+    for (const [name, handler] of Object.entries(option)) diagnostics.attempt(() => this.#register(name, handler));
+    for (const declaration of declarations) diagnostics.attempt(() => this.#declare(declaration));
+    if (defaultEnumHandler) diagnostics.attempt(() => (this.#forEnums = this.#named(defaultEnumHandler)));
+    diagnostics.throwFaults();
+  }
+
+  /** Whether any handler is registered for a type. */
+  get hasGlobal(): boolean {
+    return this.#byType.size > 0;
+  }
+
+  /** The conversion that the named handler does; without a name, the one of the handler for the type, if it has one. */
+  find(name: string | undefined, type: ValueType | undefined, jdbcType: string | undefined): Conversion | undefined {
+    const found = name === undefined ? type && this.#forType(type, jdbcType) : this.#named(name);
+    if (found === undefined || typeof found === 'function') return found?.(type);
+    const javaType = type?.kind === 'class' ? type.class : type?.kind === 'enum' ? type.members : undefined;
+    return { kind: 'handler', ...found, context: { javaType, jdbcType } };
+  }
+
+  #register(name: string, given: TypeHandlersOption[string]): void {
+    const handler = typeof given === 'function' ? new given() : given;
+    if (typeof handler?.toDatabase !== 'function' || typeof handler.fromDatabase !== 'function') {
+      const detail = `typeHandlers["${name}"] must have the methods toDatabase(value) and fromDatabase(value).`;
+      throw new ConfigurationError('INVALID_OPTION', detail);
+    }
+    const entry = { name, handler };
+    this.#byName.add(name, entry);
+    for (const type of [handler.javaType ?? []].flat())
+      this.#serve(this.#aliases.resolve(type), handler.jdbcType, entry);
+  }
+
+  #declare({ handler, javaType, jdbcType, location }: HandlerDeclaration): void {
+    try {
+      const found = this.#named(handler);
+      if (javaType !== undefined) this.#serve(this.#aliases.resolve(javaType), jdbcType, found);
+    } catch (error) {
+      throw located(error, { location });
+    }
+  }
+
+  #serve(type: ValueType, jdbcType: string | undefined, handler: Handler): void {
+    scalarOfJdbcType(jdbcType);
+    const key = keyOf(type);
+    this.#byType.set(key, (this.#byType.get(key) ?? new Map<string | undefined, Handler>()).set(jdbcType, handler));
+  }
+
+  #named(name: string): Handler {
+    const aliased = this.#aliases.resolve(name);
+    const javaName = aliased.kind === 'unregistered' ? aliased.name : name;
+    const matches = [name, javaName].map((each) => this.#byName.matches(each)).find((all) => all.length === 1);
+    const found = matches?.[0] ?? findBuiltInHandler(javaName);
+    if (found !== undefined) return found;
+    const detail =
+      `The type handler ${javaName} is not registered.${didYouMean(name, this.#byName.names)} ` +
+      'Write it in TypeScript and add it to the options:\n' +
+      `  typeHandlers: { '${javaName}': { toDatabase: (value) => ..., fromDatabase: (value) => ... } }`;
+    throw new ConfigurationError('UNREGISTERED_CLASS', detail);
+  }
+
+  #forType(type: ValueType, jdbcType: string | undefined): Handler | undefined {
+    let key = keyOf(type);
+    while (typeof key === 'function' && !this.#byType.has(key)) key = Object.getPrototypeOf(key);
+    const handlers = this.#byType.get(key);
+    // A built-in type keeps its own conversion for the JDBC types that a handler does not claim.
+    const sole = handlers?.size === 1 && type.kind !== 'scalar' ? [...handlers.values()][0] : undefined;
+    const found = handlers?.get(jdbcType) ?? handlers?.get(undefined) ?? sole;
+    return found ?? (type.kind === 'enum' ? this.#forEnums : undefined);
+  }
+}
+
+function keyOf(type: ValueType): unknown {
+  switch (type.kind) {
+    case 'scalar':
+      return type.scalar;
+    case 'enum':
+      return type.members;
+    case 'class':
+      return type.class;
+    case 'unregistered':
+      return `class ${simpleNameOf(type.name).toLowerCase()}`;
+    default:
+      return type.kind;
+  }
+}

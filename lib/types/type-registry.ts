@@ -1,0 +1,194 @@
+import { isDate, isUint8Array } from 'node:util/types';
+import { ConversionError } from '../errors/conversion-error.js';
+import { located } from '../errors/mybatis-error.js';
+import type { SourceLocation } from '../errors/source-location.js';
+import type { Class } from '../support/class.js';
+import { type CellReader, cellReader, naturalScalarOf, type ReadingRules } from './cell-reader.js';
+import { type Conversion, Mismatch } from './conversion.js';
+import { type FieldType, fieldsOf } from './decorators.js';
+import { scalarOfJdbcType } from './jdbc-types.js';
+import { type ParameterWriter, parameterWriter } from './parameter-writer.js';
+import type { Column } from './result-set.js';
+import { TimeZone } from './time-zone.js';
+import { TypeAliases } from './type-aliases.js';
+import { TypeHandlers } from './type-handlers.js';
+import type { TypeName } from './type-name.js';
+import type { AliasDeclaration, HandlerDeclaration, TypeAliasesOption, TypeHandlersOption } from './type-options.js';
+import type { Scalar, ValueType } from './value-type.js';
+
+export interface TypeRegistryOptions {
+  readonly typeAliases?: TypeAliasesOption;
+  readonly typeHandlers?: TypeHandlersOption;
+  /** From mybatis-config.xml. */
+  readonly declaredAliases?: readonly AliasDeclaration[];
+  readonly declaredHandlers?: readonly HandlerDeclaration[];
+  readonly settings?: { readonly defaultEnumTypeHandler?: string; readonly unsafeIntegers?: 'string' | 'bigint' };
+  readonly timeZone?: TimeZone;
+}
+
+/** The attributes that say how a value is converted, as a mapper writes them. */
+export interface TypeAttributes {
+  readonly javaType?: TypeName;
+  readonly jdbcType?: string;
+  readonly typeHandler?: string;
+  readonly location?: SourceLocation;
+}
+
+export interface ParameterSpec extends TypeAttributes {
+  readonly property: string;
+  readonly numericScale?: number;
+  /** The type of the object that `property` starts from, if it is known. Its `@Field` declarations then apply. */
+  readonly parameterType?: TypeName;
+}
+
+/** What is declared for a value, by its mapping and by its property's `@Field` together. */
+export interface Declared {
+  readonly type?: ValueType;
+  readonly jdbcType?: string;
+  readonly typeHandler?: string;
+}
+
+/** The types and type handlers of one factory. */
+export class TypeRegistry {
+  readonly timeZone: TimeZone;
+  readonly #aliases: TypeAliases;
+  readonly #handlers: TypeHandlers;
+  readonly #rules: ReadingRules;
+  readonly #fields = new WeakMap<Class, ReadonlyMap<string, Declared>>();
+
+  constructor(options: TypeRegistryOptions = {}) {
+    const { typeHandlers, declaredHandlers, settings } = options;
+    this.timeZone = options.timeZone ?? TimeZone.UTC;
+    this.#aliases = new TypeAliases(options.typeAliases, options.declaredAliases);
+    this.#handlers = new TypeHandlers(this.#aliases, typeHandlers, declaredHandlers, settings?.defaultEnumTypeHandler);
+    this.#rules = { timeZone: this.timeZone, unsafeIntegers: settings?.unsafeIntegers ?? 'string' };
+    for (const type of this.classes) this.fieldsOf(type);
+  }
+
+  /** The classes in `typeAliases`. */
+  get classes(): readonly Class[] {
+    return this.#aliases.classes;
+  }
+
+  resolve(type: FieldType): ValueType {
+    return this.#aliases.resolve(type);
+  }
+
+  /** What the `@Field` decorators of a class declare, by property. */
+  fieldsOf(type: Class): ReadonlyMap<string, Declared> {
+    let fields = this.#fields.get(type);
+    if (fields === undefined) {
+      const declarations = [...fieldsOf(type)].map(([name, field]) => {
+        const location = { file: `${type.name}.${name}` };
+        return [name, this.#declared({ ...field, javaType: field.type, location })] as const;
+      });
+      this.#fields.set(type, (fields = new Map(declarations)));
+    }
+    return fields;
+  }
+
+  /** Throws for an unknown `jdbcType`, an unregistered handler or an ambiguous type name. */
+  check(attributes: TypeAttributes): void {
+    this.#declared(attributes);
+  }
+
+  /** Adds what the property's `@Field` declares to what the mapping does, which wins. */
+  declared(attributes: TypeAttributes, field: Declared = {}): Declared {
+    const own = this.#declared(attributes);
+    // A Java class that was not ported says less than the field does.
+    const type = own.type === undefined || own.type.kind === 'unregistered' ? (field.type ?? own.type) : own.type;
+    return { type, jdbcType: own.jdbcType ?? field.jdbcType, typeHandler: own.typeHandler ?? field.typeHandler };
+  }
+
+  /** Whether one column holds a value of this type. */
+  isScalarType(type: ValueType): boolean {
+    return type.kind === 'scalar' || this.#handlers.find(undefined, type, undefined) !== undefined;
+  }
+
+  /** Whether a whole parameter is one value, and not an object with properties. */
+  isScalar(value: unknown): boolean {
+    if (typeof value !== 'object' || value === null || isDate(value) || isUint8Array(value)) return true;
+    const type = this.#handlers.hasGlobal ? typeOfValue(value) : undefined;
+    return type?.kind === 'class' && this.isScalarType(type);
+  }
+
+  /** Gives `ParameterMapping.toDatabase`. It throws as `check` does. */
+  parameterConverter(spec: ParameterSpec): ParameterWriter {
+    const subject = `#{${spec.property}}`;
+    const write = this.#writer(this.declared(spec, this.#fieldAt(spec.parameterType, spec.property)), subject);
+    return (value) => {
+      try {
+        return write(value);
+      } catch (error) {
+        const { location } = spec;
+        if (!(error instanceof Mismatch)) throw located(error, { location });
+        throw new ConversionError('INVALID_PARAMETER', `The value of ${subject} ${error.message}.`, { location });
+      }
+    };
+  }
+
+  /** Undefined where the raw cell is the value already. The reader throws a `Mismatch` for a cell that won't do. */
+  cellReader(column: Column, { type, jdbcType, typeHandler }: Declared): CellReader | undefined {
+    const natural: ValueType = { kind: 'scalar', scalar: naturalScalarOf(column.kind) };
+    const handled = this.#handlers.find(typeHandler, type ?? natural, jdbcType);
+    if (handled !== undefined) return cellReader(column, handled, this.#rules);
+    if (type?.kind === 'list' && column.kind === 'array') return this.cellReader(column, { type: type.element });
+    const isStructure = type?.kind === 'list' || type?.kind === 'map' || type?.kind === 'class';
+    const scalar = isStructure ? 'json' : scalarOf(type, jdbcType);
+    // Where no type is declared, only a day is taken from the jdbcType: the rest is the column's to say.
+    const isUntyped = type?.kind !== 'scalar' && !isStructure;
+    const keepsNatural = isUntyped && !(scalar === 'day' && column.kind === 'timestamp');
+    return cellReader(column, { kind: 'scalar', scalar: keepsNatural ? 'any' : scalar }, this.#rules);
+  }
+
+  #declared(attributes: Omit<TypeAttributes, 'javaType'> & { readonly javaType?: FieldType }): Declared {
+    const { javaType, jdbcType, typeHandler, location } = attributes;
+    try {
+      const type = javaType === undefined ? undefined : this.resolve(javaType);
+      scalarOfJdbcType(jdbcType);
+      this.#handlers.find(typeHandler, type, jdbcType);
+      return { type, jdbcType, typeHandler };
+    } catch (error) {
+      throw located(error, { location });
+    }
+  }
+
+  #fieldAt(root: TypeName | undefined, path: string): Declared | undefined {
+    let field: Declared | undefined = root === undefined ? undefined : { type: this.resolve(root) };
+    for (const name of path.split('.')) {
+      field = field?.type?.kind === 'class' ? this.fieldsOf(field.type.class).get(name) : undefined;
+    }
+    return field;
+  }
+
+  #writer({ type, jdbcType, typeHandler }: Declared, subject: string): ParameterWriter {
+    const writerOf = (conversion: Conversion): ParameterWriter =>
+      parameterWriter(conversion, scalarOfJdbcType(jdbcType), this.timeZone, subject);
+    const handled = this.#handlers.find(typeHandler, type, jdbcType);
+    const write = writerOf(handled ?? { kind: 'scalar', scalar: scalarOf(type, jdbcType) });
+    if (handled !== undefined || type?.kind === 'scalar' || !this.#handlers.hasGlobal) return write;
+    return (value) => {
+      const conversion = this.#handlers.find(undefined, typeOfValue(value), jdbcType);
+      return conversion === undefined ? write(value) : writerOf(conversion)(value);
+    };
+  }
+}
+
+/** The declared type decides, except that a `jdbcType` picks the part of a date. */
+function scalarOf(type: ValueType | undefined, jdbcType: string | undefined): Scalar {
+  const column = scalarOfJdbcType(jdbcType);
+  if (type?.kind !== 'scalar' || type.scalar === 'any') return column;
+  return type.scalar === 'date' && (column === 'day' || column === 'time') ? column : type.scalar;
+}
+
+/** The type that a global handler is looked up by, where none is declared. Numbers have too many to choose from. */
+function typeOfValue(value: unknown): ValueType | undefined {
+  if (typeof value === 'string') return { kind: 'scalar', scalar: 'string' };
+  if (typeof value === 'boolean') return { kind: 'scalar', scalar: 'boolean' };
+  if (typeof value !== 'object' || value === null) return undefined;
+  if (isDate(value)) return { kind: 'scalar', scalar: 'date' };
+  if (isUint8Array(value)) return { kind: 'scalar', scalar: 'bytes' };
+  if (Array.isArray(value)) return { kind: 'list', element: undefined };
+  const type = (Object.getPrototypeOf(value) as { constructor?: Class } | null)?.constructor;
+  return type === undefined || type.name === 'Object' ? { kind: 'map' } : { kind: 'class', class: type };
+}
