@@ -1,0 +1,132 @@
+import type { CacheDefinition } from '../mapping/cache-definition.js';
+import type { NestedSelects } from '../results/nested-selects.js';
+import type { Awaitable } from '../support/awaitable.js';
+import type { Moment } from './clock.js';
+import type { NamespaceCache } from './namespace-cache.js';
+import type { StagedEntry } from './stores/entry-store.js';
+
+/**
+ * What one transaction will do to the namespace caches if it commits. Until then, nobody else sees any of it.
+ * After `commit`, `rollback` or `flushOnly` it is empty, and can serve the next transaction.
+ */
+export class CacheBuffer {
+  /** The current caches by namespace. A reload replaces them while transactions are open. */
+  readonly #caches: ReadonlyMap<string, NamespaceCache>;
+  #flushes: Set<string> | undefined;
+  #entries: Map<NamespaceCache, Map<string, StagedEntry<unknown>>> | undefined;
+  #claims: Map<NamespaceCache, Set<string>> | undefined;
+
+  constructor(caches: ReadonlyMap<string, NamespaceCache>) {
+    this.#caches = caches;
+  }
+
+  /** Follow a miss with `put` or `abandon`: in a `blocking` cache, others wait for it. */
+  get(definition: CacheDefinition, key: string, selects: NestedSelects): Awaitable<unknown[] | undefined> {
+    const cache = this.#cacheOf(definition);
+    if (cache === undefined) return undefined;
+    cache.countRequest();
+    if (this.#flushes?.has(definition.id)) return undefined;
+    return cache.blocks ? this.#getOrClaim(cache, key, selects) : cache.read(key, selects);
+  }
+
+  /** Stages the objects as they are now. `since` is the moment before the transaction's first statement. */
+  put(definition: CacheDefinition, key: string, objects: readonly unknown[], since: Moment): void {
+    const cache = this.#cacheOf(definition);
+    const value = cache?.pack(objects);
+    if (cache === undefined || value === undefined) return this.abandon(definition, key);
+    const entries = this.#entries?.get(cache) ?? new Map<string, StagedEntry<unknown>>();
+    (this.#entries ??= new Map()).set(cache, entries.set(key, { key, value, since }));
+    if (entries.size <= cache.policy.size) return;
+    const oldest = entries.keys().next().value!;
+    entries.delete(oldest);
+    this.abandon(definition, oldest);
+  }
+
+  /** Says that a miss will not be followed by `put`. */
+  abandon(definition: CacheDefinition, key: string): void {
+    const cache = this.#cacheOf(definition);
+    if (cache !== undefined && this.#claims?.get(cache)?.delete(key)) cache.claims.release(key, this);
+  }
+
+  /** From now on this transaction passes the cache by, and what it has read so far is out of date. */
+  flush({ id }: CacheDefinition): void {
+    (this.#flushes ??= new Set()).add(id);
+    const cache = this.#caches.get(id);
+    if (cache === undefined) return;
+    this.#entries?.delete(cache);
+    for (const key of this.#claims?.get(cache) ?? []) this.abandon(cache.definition, key);
+  }
+
+  /** For a rollback to a savepoint. The flushes stay, since some may be older than the savepoint. */
+  discardPuts(): void {
+    this.#entries = undefined;
+    this.#releaseClaims();
+  }
+
+  /** Call it after the database has committed. It never throws. */
+  commit(): Awaitable<void> {
+    const writes = this.#publish();
+    if (writes === undefined) return this.#releaseClaims();
+    return Promise.all(writes).then(() => this.#releaseClaims());
+  }
+
+  rollback(): void {
+    this.#flushes = undefined;
+    this.discardPuts();
+  }
+
+  /** For a commit whose outcome is unknown: the writes may have happened, and the reads may have seen lost work. */
+  flushOnly(): Awaitable<void> {
+    this.discardPuts();
+    return this.commit();
+  }
+
+  /** A statement from before a reload has no cache: its objects may have another shape. */
+  #cacheOf(definition: CacheDefinition): NamespaceCache | undefined {
+    const cache = this.#caches.get(definition.id);
+    return cache?.definition === definition ? cache : undefined;
+  }
+
+  #publish(): Promise<void>[] | undefined {
+    const flushes = this.#flushes;
+    const staged = this.#entries;
+    if (flushes === undefined && staged === undefined) return undefined;
+    this.#flushes = this.#entries = undefined;
+    let writes: Promise<void>[] | undefined;
+    for (const id of new Set([...(flushes ?? []), ...[...(staged?.keys() ?? [])].map(namespaceOf)])) {
+      const cache = this.#caches.get(id);
+      const write = cache?.publish(flushes?.has(id) ?? false, [...(staged?.get(cache)?.values() ?? [])]);
+      if (write instanceof Promise) (writes ??= []).push(write);
+    }
+    return writes;
+  }
+
+  async #getOrClaim(cache: NamespaceCache, key: string, selects: NestedSelects): Promise<unknown[] | undefined> {
+    const deadline = performance.now() + cache.policy.blockingMs;
+    for (;;) {
+      const objects = await cache.read(key, selects);
+      if (objects !== undefined || !cache.blocks) return objects;
+      if (cache.claims.take(key, this)) {
+        (this.#claims ??= new Map()).set(cache, (this.#claims.get(cache) ?? new Set<string>()).add(key));
+        return undefined;
+      }
+      const remainingMs = deadline - performance.now();
+      if (remainingMs <= 0 || this.#mayBeAwaited()) return undefined;
+      await cache.claims.wait(key, remainingMs);
+    }
+  }
+
+  /** Whoever holds a claim, or the row locks of a write, never waits, so waits can't form a circle. */
+  #mayBeAwaited(): boolean {
+    return this.#flushes !== undefined || [...(this.#claims?.values() ?? [])].some((keys) => keys.size > 0);
+  }
+
+  #releaseClaims(): void {
+    this.#claims?.forEach((keys, cache) => keys.forEach((key) => cache.claims.release(key, this)));
+    this.#claims = undefined;
+  }
+}
+
+function namespaceOf(cache: NamespaceCache): string {
+  return cache.definition.id;
+}

@@ -1,0 +1,103 @@
+import { CacheError } from '../errors/cache-error.js';
+import { messageOf } from '../errors/mybatis-error.js';
+import type { CacheDefinition } from '../mapping/cache-definition.js';
+import type { NestedSelects } from '../results/nested-selects.js';
+import type { Awaitable } from '../support/awaitable.js';
+import { LOG_CONTEXT, type MybatisLogger } from '../support/logger.js';
+import type { CachePolicy } from './cache-policy.js';
+import type { Packing } from './copy/packing.js';
+import { KeyClaims } from './key-claims.js';
+import type { EntryStore, StagedEntry } from './stores/entry-store.js';
+
+/** How well one namespace's cache has served this process. */
+export interface CacheStats {
+  readonly requests: number;
+  readonly hits: number;
+  /** `hits / requests`; 0 before the first request. */
+  readonly hitRatio: number;
+}
+
+/** The parts of a cache that depend on where its entries are kept. */
+export interface Backing<Value> {
+  readonly policy: CachePolicy;
+  readonly store: EntryStore<Value>;
+  readonly packing: Packing<Value>;
+}
+
+/** One `<cache>`, as all transactions share it. They reach it through a `CacheBuffer`. */
+export class NamespaceCache {
+  readonly definition: CacheDefinition;
+  readonly policy: CachePolicy;
+  readonly claims = new KeyClaims();
+  readonly #store: EntryStore<unknown>;
+  readonly #packing: Packing<unknown>;
+  readonly #logger: MybatisLogger;
+  #requests = 0;
+  #hits = 0;
+  #hasWarned = false;
+
+  constructor(definition: CacheDefinition, { policy, store, packing }: Backing<unknown>, logger: MybatisLogger) {
+    this.definition = definition;
+    this.policy = policy;
+    this.#store = store;
+    this.#packing = packing;
+    this.#logger = logger;
+  }
+
+  /** Waiting for another's load is of use only if the store can take the result. */
+  get blocks(): boolean {
+    return this.policy.blockingMs > 0 && this.#store.isUp;
+  }
+
+  get stats(): CacheStats {
+    return { requests: this.#requests, hits: this.#hits, hitRatio: this.#hits / (this.#requests || 1) };
+  }
+
+  countRequest(): void {
+    this.#requests++;
+  }
+
+  read(key: string, selects: NestedSelects): Awaitable<unknown[] | undefined> {
+    const value = this.#store.read(key);
+    return value instanceof Promise
+      ? value.then((found) => this.#unpack(found, selects))
+      : this.#unpack(value, selects);
+  }
+
+  /** What the store would keep of these objects; undefined if they can't be kept. */
+  pack(objects: readonly unknown[]): unknown {
+    try {
+      return this.#store.isUp ? this.#packing.pack(objects) : undefined;
+    } catch (error) {
+      return this.#warnOnce(error);
+    }
+  }
+
+  publish(flushes: boolean, entries: readonly StagedEntry<unknown>[]): Awaitable<void> {
+    return this.#store.publish(flushes, entries);
+  }
+
+  close(): Awaitable<void> {
+    return this.#store.close?.();
+  }
+
+  #unpack(value: unknown, selects: NestedSelects): unknown[] | undefined {
+    if (value === undefined) return undefined;
+    try {
+      const objects = this.#packing.unpack(value, selects);
+      if (objects !== undefined) this.#hits++;
+      return objects;
+    } catch (error) {
+      return this.#warnOnce(error);
+    }
+  }
+
+  #warnOnce(cause: unknown): undefined {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    const { id, location } = this.definition;
+    const reason = cause instanceof CacheError ? cause.detail : `Copying it failed: ${messageOf(cause)}`;
+    const detail = `The cache of ${id} can't hold a result, which will be read from the database each time. ${reason}`;
+    this.#logger.warn(new CacheError('NOT_CACHEABLE', detail, { location }).message, LOG_CONTEXT);
+  }
+}

@@ -1,0 +1,19 @@
+import type { Awaitable } from '../../support/awaitable.js';
+import type { Moment } from '../clock.js';
+
+export interface StagedEntry<Value> {
+  readonly key: string;
+  readonly value: Value;
+  /** When the transaction that read it began. */
+  readonly since: Moment;
+}
+
+/** Where one namespace keeps its entries. No method throws or waits without limit. */
+export interface EntryStore<Value> {
+  /** False while reads are sure to miss. */
+  readonly isUp: boolean;
+  read(key: string): Awaitable<Value | undefined>;
+  /** Empties the store if `flushes`, then adds the entries whose transaction no other flush has overtaken. */
+  publish(flushes: boolean, entries: readonly StagedEntry<Value>[]): Awaitable<void>;
+  close?(): Awaitable<void>;
+}
