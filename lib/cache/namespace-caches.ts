@@ -1,40 +1,54 @@
 import type { Diagnostics } from '../errors/diagnostics.js';
 import type { Model } from '../mapping/model.js';
-import type { MybatisLogger } from '../support/logger.js';
+import { type BackingOptions, CacheBackings } from './cache-backings.js';
 import { CacheBuffer } from './cache-buffer.js';
-import { policyOf } from './cache-policy.js';
 import { Clock, type Moment } from './clock.js';
-import { ClassShapes } from './copy/class-shape.js';
-import { copying, SHARING } from './copy/packing.js';
 import { type CacheStats, NamespaceCache } from './namespace-cache.js';
-import { MemoryStore } from './stores/memory-store.js';
+import { parseRedisUrl } from './redis/redis-address.js';
+import { RedisLink } from './redis/redis-link.js';
 
-export interface NamespaceCachesOptions {
-  readonly logger: MybatisLogger;
+export interface NamespaceCachesOptions extends BackingOptions {
+  /** A Redis URL; without one, entries are kept in memory. */
+  readonly cacheStore?: string | undefined;
 }
 
 /** The namespace caches of one factory. */
 export class NamespaceCaches {
   readonly #caches = new Map<string, NamespaceCache>();
   readonly #clock = new Clock();
-  readonly #logger: MybatisLogger;
+  readonly #options: NamespaceCachesOptions;
+  readonly #redis: RedisLink | undefined;
 
   constructor(options: NamespaceCachesOptions) {
-    this.#logger = options.logger;
+    const { cacheStore, identity, logger } = options;
+    this.#options = options;
+    this.#redis =
+      cacheStore === undefined ? undefined : new RedisLink(parseRedisUrl(cacheStore), identity, this.#clock, logger);
   }
 
+  /** Sets up a model's caches, in place of the last model's, whose entries go. With any fault, nothing changes. */
   load(model: Model, diagnostics: Diagnostics): void {
+    const backings = new CacheBackings(model, this.#options, this.#clock, this.#redis);
+    const loaded = model.caches.flatMap((definition) => {
+      const backing = diagnostics.attempt(() => backings.create(definition, diagnostics));
+      return backing === undefined ? [] : [new NamespaceCache(definition, backing, this.#options.logger)];
+    });
+    if (diagnostics.faults.length > 0) return void closeAll(loaded);
+    const replaced = new Map(this.#caches);
     this.#caches.clear();
-    for (const definition of model.caches) {
-      diagnostics.attempt(() => {
-        const policy = policyOf(definition, definition.properties['timeout']);
-        const store = new MemoryStore<unknown>(policy, this.#clock);
-        const packing = definition.readOnly ? SHARING : copying(new ClassShapes());
-        this.#caches.set(definition.id, new NamespaceCache(definition, { policy, store, packing }, this.#logger));
-      });
+    for (const cache of loaded) {
+      this.#caches.set(cache.definition.id, cache);
+      if (replaced.has(cache.definition.id)) void cache.publish(true, []);
     }
+    void closeAll(replaced.values());
   }
 
+  /** Reaches for the `cacheStore`, if there is one. A store that is down is no reason to fail. */
+  async connect(): Promise<void> {
+    await this.#redis?.open();
+  }
+
+  /** Read it before a transaction's first statement is sent, for `CacheBuffer.put`. */
   clock(): Moment {
     return this.#clock.now;
   }
@@ -43,12 +57,18 @@ export class NamespaceCaches {
     return new CacheBuffer(this.#caches);
   }
 
+  /** By namespace. */
   stats(): Map<string, CacheStats> {
     return new Map([...this.#caches].map(([namespace, cache]) => [namespace, cache.stats]));
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#caches.values()].map(async (cache) => cache.close()));
+    const caches = [...this.#caches.values()];
     this.#caches.clear();
+    await Promise.all([closeAll(caches), this.#redis?.close()]);
   }
+}
+
+async function closeAll(caches: Iterable<NamespaceCache>): Promise<void> {
+  await Promise.all([...caches].map(async (cache) => cache.close()));
 }

@@ -1,0 +1,99 @@
+// Each step is one Lua script, so that no other process can come between its check and its write.
+// docs/caching.md describes the keys. Changing what they hold needs a new FORMAT_VERSION.
+import { createHash } from 'node:crypto';
+
+export interface RedisScript {
+  readonly source: string;
+  readonly sha: string;
+}
+
+/** The state key lives this long after its last use, and so no entry lives longer. */
+export const STATE_LIFETIME_MS = 30 * 24 * 3600 * 1000;
+
+/**
+ * All bookkeeping is in one key, so Redis loses all of it or none. Without it, a new epoch begins, in which no older
+ * entry or transaction counts. ARGV[1] is an unused name for that epoch. Every script answers with the epoch and the
+ * clock first.
+ */
+const STATE = `
+local state = KEYS[1]
+local epoch, clock = unpack(redis.pcall('HMGET', state, 'epoch', 'clock'))
+clock = tonumber(clock)
+local function beginEpoch(server)
+  epoch, clock = ARGV[1], 0
+  redis.call('UNLINK', state)
+  redis.call('HSET', state, 'epoch', epoch, 'clock', clock, 'server', server)
+  redis.call('PEXPIRE', state, ${STATE_LIFETIME_MS})
+end
+local function runId()
+  local info = redis.pcall('INFO', 'server')
+  return type(info) == 'string' and string.match(info, 'run_id:(%x+)') or ARGV[1]
+end
+if not epoch or not clock then beginEpoch(runId()) end
+redis.call('PEXPIRE', state, ${STATE_LIFETIME_MS})
+`;
+
+/** KEYS[2] lists the namespace's entries, the next to be evicted first. */
+const NAMESPACE = `${STATE}
+local index, flushedField, entryPrefix = KEYS[2], 'flushed:' .. ARGV[2], ARGV[3]
+local flushedAt = tonumber(redis.call('HGET', state, flushedField)) or 0
+local time = redis.call('TIME')
+local micros = time[1] * 1000000 + time[2]
+local now = math.floor(micros / 1000)
+if type(redis.pcall('ZCARD', index)) ~= 'number' then redis.call('UNLINK', index) end
+`;
+
+/** Runs on each new connection. A restarted or promoted server may have come back without the latest flushes. */
+export const JOIN = script(`${STATE}
+local server = runId()
+if redis.call('HGET', state, 'server') ~= server then beginEpoch(server) end
+return { epoch, clock }
+`);
+
+/** Further arguments: the entry's name, its time to idle or 0, and whether a read renews its place in the index. */
+export const READ = script(`${NAMESPACE}
+local name, idle, renews = ARGV[4], tonumber(ARGV[5]), ARGV[6] == '1'
+local generation, deadline, result = unpack(redis.pcall('HMGET', entryPrefix .. name, 'generation', 'deadline', 'result'))
+deadline = tonumber(deadline)
+if generation ~= epoch .. ':' .. flushedAt or not deadline or not result then return { epoch, clock } end
+if idle > 0 then redis.call('PEXPIREAT', entryPrefix .. name, math.min(deadline, now + idle)) end
+if renews then redis.call('ZADD', index, 'XX', micros, name) end
+return { epoch, clock, result }
+`);
+
+/**
+ * Further arguments: whether to flush, the cache's size, the time to live, the time to idle or 0; then for each entry
+ * its name, its result, and the epoch and clock at which its transaction began.
+ */
+export const PUBLISH = script(`${NAMESPACE}
+local flushes, size, life, idle = ARGV[4] == '1', tonumber(ARGV[5]), tonumber(ARGV[6]), tonumber(ARGV[7])
+local previousFlush = flushedAt
+local function evictAllBut(count)
+  local surplus = redis.call('ZCARD', index) - count
+  if surplus <= 0 then return end
+  for _, name in ipairs(redis.call('ZRANGE', index, 0, surplus - 1)) do redis.call('UNLINK', entryPrefix .. name) end
+  redis.call('ZREMRANGEBYRANK', index, 0, surplus - 1)
+end
+if flushes then
+  clock = clock + 1
+  flushedAt = clock
+  redis.call('HSET', state, 'clock', clock, flushedField, flushedAt)
+  evictAllBut(0)
+end
+for i = 8, #ARGV, 4 do
+  if ARGV[i + 2] == epoch and previousFlush <= tonumber(ARGV[i + 3]) then
+    local entry = entryPrefix .. ARGV[i]
+    redis.call('UNLINK', entry)
+    redis.call('HSET', entry, 'generation', epoch .. ':' .. flushedAt, 'deadline', now + life, 'result', ARGV[i + 1])
+    redis.call('PEXPIRE', entry, idle > 0 and math.min(life, idle) or life)
+    redis.call('ZADD', index, micros + (i - 8) / 4, ARGV[i])
+    redis.call('PEXPIRE', index, life)
+  end
+end
+evictAllBut(size)
+return { epoch, clock }
+`);
+
+function script(source: string): RedisScript {
+  return { source, sha: createHash('sha1').update(source).digest('hex') };
+}

@@ -1,0 +1,45 @@
+import type { Class } from '../../support/class.js';
+import { BARE_SHAPE, type ClassShape, type ClassShapes, notCacheable, PLAIN_SHAPE } from '../copy/class-shape.js';
+import { codeDigest } from './code-digest.js';
+
+const PLAIN_NAME = 'Object';
+const DIGEST_LENGTH = 12;
+
+/**
+ * The only classes that a stored result can bring to life: those that the mappers name, and those that this process
+ * has itself cached. A name includes a digest of the class's code, so another release's class is not taken for ours.
+ */
+export class ClassCatalog {
+  readonly #types = new Map<string, Class>();
+  readonly #names = new WeakMap<Class, string>();
+  readonly #shapes: ClassShapes;
+
+  /** Where two classes can't be told apart, the earlier one in `known` has the name. */
+  constructor(shapes: ClassShapes, known: Iterable<Class>) {
+    this.#shapes = shapes;
+    for (const type of known) this.#enter(type);
+  }
+
+  nameOf(shape: ClassShape): string | null {
+    if (shape === PLAIN_SHAPE) return PLAIN_NAME;
+    if (shape === BARE_SHAPE) return null;
+    if (shape.type === undefined) throw notCacheable('An object has a prototype that belongs to no class.');
+    const name = this.#names.get(shape.type) ?? this.#enter(shape.type);
+    if (this.#types.get(name) === shape.type) return name;
+    throw notCacheable(`Two classes are named ${shape.type.name} and have the same code. Rename one.`);
+  }
+
+  shapeNamed(name: string | null): ClassShape | undefined {
+    if (name === PLAIN_NAME) return PLAIN_SHAPE;
+    if (name === null) return BARE_SHAPE;
+    const type = this.#types.get(name);
+    return type && this.#shapes.of(type.prototype as object);
+  }
+
+  #enter(type: Class): string {
+    const name = `${type.name}@${codeDigest(type).slice(0, DIGEST_LENGTH)}`;
+    this.#names.set(type, name);
+    if (!this.#types.has(name)) this.#types.set(name, type);
+    return name;
+  }
+}

@@ -1,0 +1,29 @@
+// How a result is written for a store outside the process. docs/caching.md describes it, and other processes, of other
+// releases, read it: a change needs a new version.
+
+export const FORMAT_VERSION = 1;
+
+export interface StoredResult {
+  readonly version: typeof FORMAT_VERSION;
+  /** The first is the list of rows. */
+  readonly parts: readonly StoredPart[];
+}
+
+export type StoredPart =
+  | readonly ['array' | 'set' | 'map', readonly StoredSlot[]]
+  /** The class is `Object` for a plain object, null for one without a prototype, and otherwise a catalog's name. */
+  | readonly ['object', className: string | null, readonly StoredProperty[]]
+  | readonly ['date', time: StoredSlot]
+  | readonly ['buffer' | 'bytes', base64: string];
+
+export type StoredProperty = readonly [key: string, slot: StoredSlot, mode?: 'hidden' | 'accessor'];
+
+export type StoredSlot =
+  | string
+  | number
+  | boolean
+  | null
+  | readonly [position: number]
+  | readonly ['undefined']
+  /** `number` is for those that JSON lacks: NaN, the infinities and -0. */
+  | readonly ['bigint' | 'number', text: string];
