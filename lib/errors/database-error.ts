@@ -1,21 +1,43 @@
 import { CodedError, type ErrorContext } from './mybatis-error.js';
 
 export type DatabaseErrorCode =
+  /** A refusal that has no code of its own. */
   | 'DATABASE_ERROR'
+  /** Bad syntax, or an unknown or forbidden table, column or routine. */
   | 'BAD_SQL'
+  /** A primary key or a unique index already has the value. */
   | 'DUPLICATE_KEY'
+  /** The parent row is missing, or still has children. */
   | 'FOREIGN_KEY'
+  /** NOT NULL or a check is violated, or a value does not fit its column. */
   | 'DATA_INTEGRITY'
+  /** A write in a read-only transaction, or on a read-only server. */
   | 'READ_ONLY'
+  /** Transactions waited for each other, and this one was given up. */
   | 'DEADLOCK'
+  /** A concurrent transaction changed what this one had read. */
   | 'SERIALIZATION_FAILURE'
+  /** A lock was not granted in time. */
   | 'LOCK_TIMEOUT'
+  /** The statement ran past its time limit. */
   | 'STATEMENT_TIMEOUT'
+  /** The statement was stopped on request. */
   | 'STATEMENT_CANCELLED'
   | ConnectionErrorCode;
 
 export type ConnectionErrorCode =
-  'CONNECTION_FAILED' | 'ACCESS_DENIED' | 'CONNECTION_LOST' | 'POOL_TIMEOUT' | 'POOL_STARVED' | 'POOL_CLOSED';
+  /** The server could not be reached. Trying again may help. */
+  | 'CONNECTION_FAILED'
+  /** The login, the database's name or the TLS check was refused. Trying again won't help. */
+  | 'ACCESS_DENIED'
+  /** The connection broke. A statement that was running may or may not have taken effect. */
+  | 'CONNECTION_LOST'
+  /** No connection became free within `acquireTimeoutMs`. */
+  | 'POOL_TIMEOUT'
+  /** Suspended transactions hold what the work inside them is waiting for. */
+  | 'POOL_STARVED'
+  /** The data source has been closed. */
+  | 'POOL_CLOSED';
 
 export interface DatabaseErrorContext extends ErrorContext {
   readonly sqlState?: string;
@@ -59,4 +81,25 @@ export class QueryTimeoutError extends DatabaseError {
 
 export class ConnectionError extends DatabaseError {
   declare readonly code: ConnectionErrorCode;
+}
+
+const CLASS_BY_CODE: Readonly<Partial<Record<DatabaseErrorCode, typeof DatabaseError>>> = {
+  DUPLICATE_KEY: DuplicateKeyError,
+  FOREIGN_KEY: ForeignKeyError,
+  DEADLOCK: DeadlockError,
+  SERIALIZATION_FAILURE: DeadlockError,
+  LOCK_TIMEOUT: LockTimeoutError,
+  STATEMENT_TIMEOUT: QueryTimeoutError,
+  STATEMENT_CANCELLED: QueryTimeoutError,
+  CONNECTION_FAILED: ConnectionError,
+  ACCESS_DENIED: ConnectionError,
+  CONNECTION_LOST: ConnectionError,
+  POOL_TIMEOUT: ConnectionError,
+  POOL_STARVED: ConnectionError,
+  POOL_CLOSED: ConnectionError,
+};
+
+/** An error of the class that goes with `code`. */
+export function databaseError(code: DatabaseErrorCode, detail: string, context?: DatabaseErrorContext): DatabaseError {
+  return new (CLASS_BY_CODE[code] ?? DatabaseError)(code, detail, context);
 }
