@@ -1,0 +1,145 @@
+import { FileError } from '../errors/file-error.js';
+import { XmlError } from '../errors/xml-error.js';
+import type { StatementKind } from '../mapping/mapped-statement.js';
+import type { StatementCatalog } from '../mapping/model.js';
+import { MAPPER_GRAMMAR } from '../xml/mapper-grammar.js';
+import { validateXml } from '../xml/validate-xml.js';
+import type { XmlElement } from '../xml/xml-node.js';
+import { elementsOf, expandAllAttributes, expandAttributes, invalid, textOf } from './attributes.js';
+import { expandCustomElements } from './custom-elements.js';
+import { DeclarationTable, type Declaration } from './declaration-table.js';
+import type { DecoratedMapper, MapperElement } from './decorated-mapper.js';
+import { lastPartOf, NameIndex, namespaceOf } from './ids.js';
+import type { ModelInput } from './model-input.js';
+
+/** All that the files and classes declare, by id. References are followed only after this, so order doesn't matter. */
+export class Declarations implements StatementCatalog {
+  readonly namespaces = new NameIndex();
+  readonly statements: DeclarationTable;
+  readonly fragments: DeclarationTable;
+  readonly resultMaps: DeclarationTable;
+  readonly parameterMaps: DeclarationTable;
+  /** A cache's id is its namespace. */
+  readonly caches: DeclarationTable;
+  readonly cacheRefs: Declaration[] = [];
+  /** The classes whose namespace is known. */
+  readonly mappers: DecoratedMapper[] = [];
+
+  readonly #input: ModelInput;
+  /** Whether the files of each namespace were understood in full. */
+  readonly #filesAreWhole = new Map<string, boolean>();
+  #hasUnreadFiles: boolean;
+
+  constructor(input: ModelInput) {
+    const { databaseId, diagnostics } = input;
+    this.#input = input;
+    this.#hasUnreadFiles = diagnostics.faults.some((fault) => fault instanceof XmlError || fault instanceof FileError);
+    this.statements = new DeclarationTable('statement', databaseId);
+    this.fragments = new DeclarationTable('<sql> fragment', databaseId);
+    this.resultMaps = new DeclarationTable('result map', databaseId);
+    this.parameterMaps = new DeclarationTable('parameter map', databaseId);
+    this.caches = new DeclarationTable('cache', databaseId);
+
+    for (const document of input.documents) diagnostics.attempt(() => this.#addDocument(document));
+    // A class takes the namespace of a file, and never that of another class.
+    const namespaces = input.mappers.map(({ namespace, className }) =>
+      diagnostics.attempt(() => this.namespaces.resolve(namespace, { file: className }) ?? namespace),
+    );
+    input.mappers.forEach((mapper, i) => this.#addMapper(mapper, namespaces[i]));
+    for (const table of [this.statements, this.fragments, this.resultMaps, this.parameterMaps, this.caches]) {
+      table.duplicates().forEach((fault) => diagnostics.fault(fault));
+    }
+  }
+
+  /** Whether what is missing from a namespace may be in something that could not be read. */
+  isInDoubt(namespace: string): boolean {
+    return !(this.#filesAreWhole.get(namespace) ?? !this.#hasUnreadFiles);
+  }
+
+  namespace(name: string): string {
+    return this.namespaces.resolve(name) ?? name;
+  }
+
+  kindOf(id: string): StatementKind | undefined {
+    return this.statements.get(id)?.element.name as StatementKind | undefined;
+  }
+
+  explainMissing(id: string): string | undefined {
+    const namespace = namespaceOf(id);
+    if (this.isInDoubt(namespace)) return undefined;
+    if (this.#filesAreWhole.has(namespace)) {
+      return `The namespace "${namespace}" has no statement "${lastPartOf(id)}".${this.statements.hint(id)}`;
+    }
+    const hint = new NameIndex(this.#filesAreWhole.keys()).suggest(namespace) || ' Is its file in mapperLocations?';
+    return `No mapper file has the namespace "${namespace}".${hint}`;
+  }
+
+  #addDocument(document: XmlElement): void {
+    const { properties, diagnostics } = this.#input;
+    const written = expandAttributes(document, properties);
+    const namespace = textOf(written, 'namespace');
+    const { element: root, isWhole } = expandCustomElements(written, namespace ?? '', this.#input);
+    const isValid = validateXml(root, MAPPER_GRAMMAR, diagnostics);
+    if (namespace === undefined || root.name !== MAPPER_GRAMMAR.root) {
+      this.#hasUnreadFiles = true;
+      if (isValid) throw invalid(root, '<mapper> needs a namespace that is not empty.');
+      return;
+    }
+    this.namespaces.add(namespace);
+    if (!isWhole || !this.#filesAreWhole.has(namespace)) this.#filesAreWhole.set(namespace, isWhole);
+    for (const element of elementsOf(root)) {
+      // Where the file has faults, each element is checked again alone, so that the sound ones are still built.
+      const isSound = isValid || validateXml({ ...root, children: [element] }, MAPPER_GRAMMAR, diagnostics);
+      if (!diagnostics.attempt(() => this.#add(element, namespace, isSound))) this.#filesAreWhole.set(namespace, false);
+    }
+  }
+
+  #addMapper(mapper: DecoratedMapper, namespace: string | undefined): void {
+    if (namespace === undefined) return;
+    const { databaseId, diagnostics } = this.#input;
+    this.namespaces.add(namespace);
+    this.mappers.push(mapper);
+    for (const element of mapper.declare({ databaseId, diagnostics })) {
+      diagnostics.attempt(() => this.#add(element, namespace, true));
+    }
+  }
+
+  /** Says whether the element could be filed. */
+  #add(written: MapperElement, namespace: string, isValid: boolean): boolean {
+    const { properties } = this.#input;
+    const table = this.#tableFor(written.name);
+    // A body gets its properties later, together with those of its includes.
+    const hasBody = table === this.statements || table === this.fragments;
+    const element = hasBody ? expandAttributes(written, properties) : expandAllAttributes(written, properties);
+    if (element.name === 'cache-ref') this.cacheRefs.push({ id: namespace, namespace, element, isValid });
+    else if (element.name === 'cache') this.caches.add({ id: namespace, namespace, element, isValid });
+    else if (table === undefined || element.attributes.id === undefined) return false;
+    else table.add({ id: fullIdOf(element, namespace), namespace, element, isValid });
+    return true;
+  }
+
+  #tableFor(name: string): DeclarationTable | undefined {
+    switch (name) {
+      case 'select':
+      case 'insert':
+      case 'update':
+      case 'delete':
+        return this.statements;
+      case 'sql':
+        return this.fragments;
+      case 'resultMap':
+        return this.resultMaps;
+      case 'parameterMap':
+        return this.parameterMaps;
+      default:
+        return undefined;
+    }
+  }
+}
+
+function fullIdOf(element: XmlElement, namespace: string): string {
+  const id = element.attributes.id!;
+  if (!id.includes('.')) return `${namespace}.${id}`;
+  if (id.startsWith(`${namespace}.`)) return id;
+  throw invalid(element, `The id "${id}" has a dot, which sets a namespace apart from an id. Remove it.`);
+}

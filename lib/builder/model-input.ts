@@ -1,0 +1,28 @@
+import type { Diagnostics } from '../errors/diagnostics.js';
+import type { Settings } from '../mapping/settings.js';
+import type { SqlFunction } from '../script/sql-function.js';
+import type { SqlDialect } from '../sql/sql-dialect.js';
+import type { JavaClasses } from '../support/java-classes.js';
+import type { MybatisLogger } from '../support/logger.js';
+import type { TypeRegistry } from '../types/type-registry.js';
+import type { XmlElement } from '../xml/xml-node.js';
+import type { XmlNamespaces } from './custom-elements.js';
+import type { DecoratedMapper } from './decorated-mapper.js';
+
+export interface ModelInput {
+  /** The root of each mapper file, not yet validated. Their order makes no difference. */
+  readonly documents: readonly XmlElement[];
+  readonly mappers: readonly DecoratedMapper[];
+  /** For `${name}`, without those that `<dataSource>` uses. */
+  readonly properties: ReadonlyMap<string, string>;
+  readonly databaseId: string | undefined;
+  readonly settings: Settings;
+  readonly dialect: SqlDialect;
+  readonly types: TypeRegistry;
+  readonly classes: JavaClasses;
+  readonly sqlFunctions?: Readonly<Record<string, SqlFunction>>;
+  readonly xmlNamespaces?: XmlNamespaces;
+  readonly logger: MybatisLogger;
+  /** If it already holds the fault of a file that could not be read, what that file may declare is not missed. */
+  readonly diagnostics: Diagnostics;
+}

@@ -1,0 +1,146 @@
+import { MapperError } from '../errors/mapper-error.js';
+import type { SourceLocation } from '../errors/source-location.js';
+import type { Discriminator, ResultMap, ResultMapping } from '../mapping/result-map.js';
+import type { TypeName } from '../types/type-name.js';
+import { elementsOf, flagOf, textOf, typeOf } from './attributes.js';
+import type { Declaration } from './declaration-table.js';
+import type { Declarations } from './declarations.js';
+import type { MapperElement } from './decorated-mapper.js';
+import { qualify } from './ids.js';
+import type { ModelInput } from './model-input.js';
+import { unknownResultMap } from './references.js';
+import { readColumnSource, readResultMapping, type MappingContext } from './result-mapping.js';
+
+type Mappings = Pick<ResultMap, 'constructorArguments' | 'properties'>;
+
+/** What a result map is before its children are read. */
+interface Head {
+  readonly id: string;
+  readonly namespace: string;
+  readonly type: TypeName | undefined;
+}
+
+const NO_MAPPINGS: Mappings = { constructorArguments: [], properties: [] };
+const MAX_ANCESTORS = 200;
+
+export class ResultMapBuilder {
+  /** By full id. A faulty map is here too, without its faulty parts, so that it causes no further faults. */
+  readonly resultMaps = new Map<string, ResultMap>();
+  readonly #declarations: Declarations;
+  readonly #input: ModelInput;
+  /** The maps that wait for the one that they extend. */
+  readonly #waiting: string[] = [];
+
+  constructor(declarations: Declarations, input: ModelInput) {
+    this.#declarations = declarations;
+    this.#input = input;
+    for (const declaration of declarations.resultMaps.values()) this.#declared(declaration);
+  }
+
+  /** The map that a `resultType` stands for. */
+  forType(statement: string, type: TypeName, location: SourceLocation): ResultMap {
+    this.#input.types.check({ javaType: type, location });
+    return this.#bare(`${statement}-Inline`, type, location);
+  }
+
+  #declared(declaration: Declaration): ResultMap {
+    const { id, namespace, element, isValid } = declaration;
+    const built = this.resultMaps.get(id);
+    if (built !== undefined) return built;
+    if (!isValid) return this.#bare(id, undefined, element.location);
+    const { diagnostics } = this.#input;
+    this.#waiting.push(id);
+    const parent = diagnostics.attempt(() => this.#parentOf(declaration));
+    this.#waiting.pop();
+    const own = this.#read(element, { id, namespace, type: typeOf(element, 'type') }, NO_MAPPINGS);
+    return this.#keep(parent === undefined ? own : { ...own, ...inherit(own, parent) });
+  }
+
+  #parentOf({ namespace, element }: Declaration): ResultMap | undefined {
+    const { location } = element;
+    const reference = textOf(element, 'extends');
+    if (reference === undefined) return undefined;
+    const id = qualify(reference, namespace);
+    if (this.#waiting.includes(id)) {
+      const cycle = [...this.#waiting.slice(this.#waiting.indexOf(id)), id].join(' -> ');
+      throw new MapperError('CIRCULAR_REFERENCE', `A result map extends itself: ${cycle}.`, { location });
+    }
+    if (this.#waiting.length > MAX_ANCESTORS) {
+      throw new MapperError('EXPANSION_LIMIT', `Result maps extend more than ${MAX_ANCESTORS} deep.`, { location });
+    }
+    const parent = this.#declarations.resultMaps.get(id);
+    if (parent !== undefined) return this.#declared(parent);
+    const fault = unknownResultMap(id, location, this.#declarations);
+    if (fault !== undefined) throw fault;
+    return undefined;
+  }
+
+  #read(element: MapperElement, head: Head, enclosing: Mappings): ResultMap {
+    const { id, namespace, type } = head;
+    const { types, settings, diagnostics } = this.#input;
+    const { location } = element;
+    const context: MappingContext = {
+      namespace,
+      types,
+      lazyLoadingEnabled: settings.lazyLoadingEnabled,
+      inline: (nested, label, nestedType) => this.#inline(nested, label, { ...head, type: nestedType }, NO_MAPPINGS),
+    };
+    const readAll = (elements: MapperElement[]): ResultMapping[] =>
+      elements.flatMap((child) => diagnostics.attempt(() => readResultMapping(child, context)) ?? []);
+
+    const children = elementsOf(element);
+    const constructor = children.find(({ name }) => name === 'constructor');
+    const choice = children.find(({ name }) => name === 'discriminator');
+    const mappings: Mappings = {
+      constructorArguments: constructor ? readAll(elementsOf(constructor)) : enclosing.constructorArguments,
+      properties: enclosing.properties.concat(
+        readAll(children.filter((child) => child !== constructor && child !== choice)),
+      ),
+    };
+    const discriminator = choice && diagnostics.attempt(() => this.#discriminator(choice, head, mappings));
+    const autoMapping = diagnostics.attempt(() => flagOf(element, 'autoMapping'));
+    diagnostics.attempt(() => types.check({ javaType: type, location }));
+    return { id, type, autoMapping, ...mappings, discriminator, location };
+  }
+
+  /** An inline `<case>` adds to the mappings that are written around it. One with a `resultMap` replaces them. */
+  #discriminator(element: MapperElement, owner: Head, mappings: Mappings): Discriminator {
+    const cases = new Map<string, string>();
+    for (const choice of elementsOf(element)) {
+      const value = choice.attributes.value!;
+      const reference = textOf(choice, 'resultMap');
+      const type = typeOf(choice, 'resultType') ?? owner.type;
+      const id = reference
+        ? qualify(reference, owner.namespace)
+        : this.#inline(choice, `case[${value}]`, { ...owner, type }, mappings);
+      cases.set(value, id);
+    }
+    return { ...readColumnSource(element, this.#input.types), cases, location: element.location };
+  }
+
+  #inline(element: MapperElement, label: string, within: Head, enclosing: Mappings): string {
+    const plain = `${within.id}/${label}`;
+    const id = this.resultMaps.has(plain) ? `${plain}#${this.resultMaps.size}` : plain;
+    return this.#keep(this.#read(element, { ...within, id }, enclosing)).id;
+  }
+
+  #bare(id: string, type: TypeName | undefined, location: SourceLocation): ResultMap {
+    return this.#keep({ id, type, autoMapping: undefined, ...NO_MAPPINGS, discriminator: undefined, location });
+  }
+
+  #keep(resultMap: ResultMap): ResultMap {
+    this.resultMaps.set(resultMap.id, resultMap);
+    return resultMap;
+  }
+}
+
+/** A map's own mappings come first, and replace those of the same property. Its own constructor replaces all of one. */
+function inherit(own: Mappings, parent: Mappings): Mappings {
+  const replaced = new Set([...own.constructorArguments, ...own.properties].map(({ property }) => property));
+  const isKept = ({ property }: ResultMapping): boolean => property === undefined || !replaced.has(property);
+  return {
+    constructorArguments:
+      own.constructorArguments.length > 0 ? own.constructorArguments : parent.constructorArguments.filter(isKept),
+    properties: [...own.properties, ...parent.properties.filter(isKept)],
+  };
+}
