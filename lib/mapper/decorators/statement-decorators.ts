@@ -1,0 +1,111 @@
+import type { SqlProvider } from '../../builder/decorated-mapper.js';
+import type { Page } from '../../paging/page.js';
+import type { BatchResult } from '../../session/statement-operations.js';
+import { checkOptionNames } from '../../support/check-option-names.js';
+import { createDispatcher, type Method } from '../dispatcher.js';
+import { editMethod, invalidMapper, type MethodMetadata, type Operation } from '../metadata.js';
+import { readSignature } from '../method-source.js';
+import type { SqlOptions } from '../options.js';
+
+/** SQL, its lines, a `<script>`, or a function that makes one of them for each call. */
+export type Sql = string | readonly string[] | SqlProvider;
+
+/** A decorator that compiles only on a method that returns `Result`. */
+type Returning<Result, Outcome = void> = <Signature extends (...args: never[]) => Result>(
+  prototype: object,
+  name: string,
+  descriptor: TypedPropertyDescriptor<Signature>,
+) => Outcome;
+
+/** Overloads, since a conditional type can't judge the `T` of a generic base mapper. The first makes the error. */
+type ReturningOne = Returning<
+  Promise<readonly unknown[] | ReadonlyMap<unknown, unknown> | Page<unknown> | null | undefined>,
+  '@SelectOne gives one object. Use @Select, @SelectMap or @SelectPage.'
+> &
+  Returning<Promise<unknown>>;
+
+type ReturningCount = Returning<Promise<number | void>>;
+
+/**
+ * The method gives all the objects of a select, or hands them to its result handler.
+ * Without `sql`, this and the other statement decorators run the XML statement that is named like the method.
+ */
+export function Select(sql?: Sql, options?: SqlOptions): Returning<Promise<readonly unknown[] | void>> {
+  return bind('Select', sql, options);
+}
+
+/** The method gives the only object of a select, or null. */
+export function SelectOne(sql?: Sql, options?: SqlOptions): ReturningOne {
+  return bind('SelectOne', sql, options) as ReturningOne;
+}
+
+/** The method gives a `Map` of the objects, by their property `key`. */
+export function SelectMap(
+  key: string,
+  sql?: Sql,
+  options?: SqlOptions,
+): Returning<Promise<ReadonlyMap<unknown, unknown>>> {
+  return bind('SelectMap', sql, options, key);
+}
+
+/** The method gives the objects to a `for await` loop, as they arrive. */
+export function SelectCursor(sql?: Sql, options?: SqlOptions): Returning<AsyncIterable<unknown>> {
+  return bind('SelectCursor', sql, options);
+}
+
+/** The method gives one page. Its argument `page`, or else its last, says which. */
+export function SelectPage(sql?: Sql, options?: SqlOptions): Returning<Promise<Page<unknown>>> {
+  return bind('SelectPage', sql, options);
+}
+
+/** The method gives the number of rows inserted. */
+export function Insert(sql?: Sql, options?: Pick<SqlOptions, 'databaseId'>): ReturningCount {
+  return bind('Insert', sql, options);
+}
+
+/** The method gives the number of rows matched. */
+export function Update(sql?: Sql, options?: Pick<SqlOptions, 'databaseId'>): ReturningCount {
+  return bind('Update', sql, options);
+}
+
+/** The method gives the number of rows deleted. */
+export function Delete(sql?: Sql, options?: Pick<SqlOptions, 'databaseId'>): ReturningCount {
+  return bind('Delete', sql, options);
+}
+
+/** The method sends the writes that a batch has queued. */
+export function Flush(): Returning<Promise<readonly BatchResult[] | void>> {
+  return bind('Flush');
+}
+
+function bind(operation: Operation, sql?: Sql, options: SqlOptions = {}, mapKey?: string): Returning<unknown> {
+  return (prototype, name, descriptor: PropertyDescriptor | undefined) => {
+    const method = editMethod(prototype, name, operation);
+    const { label, binding } = method;
+    checkOptionNames(options, ['databaseId', 'affectData'], `@${operation} on ${label}`);
+    if (typeof descriptor?.value !== 'function') {
+      throw invalidMapper(label, `@${operation} belongs on a method: ${name}(...) { return mapped(...); }`);
+    }
+    if (operation === 'SelectMap' && (typeof mapKey !== 'string' || /^$|\s/.test(mapKey))) {
+      throw invalidMapper(label, "@SelectMap takes the key's property first, and then the SQL: @SelectMap('id', sql).");
+    }
+    if (sql !== undefined) method.sql.unshift({ ...options, body: bodyOf(sql, method) });
+    if (binding === undefined) {
+      // While decorators run, the prototype still holds the method as written, whatever they have wrapped it in.
+      const current = descriptor.value as Method;
+      const written = (Object.getOwnPropertyDescriptor(prototype, name)?.value as Method | undefined) ?? current;
+      const signature = readSignature(written, name);
+      method.binding = { operation, mapKey, signature };
+      descriptor.value = createDispatcher(method, method.binding, current, current !== written || !signature);
+    } else if (binding.operation !== operation || binding.mapKey !== mapKey) {
+      throw invalidMapper(label, `The method has both @${operation} and a different @${binding.operation}. Keep one.`);
+    }
+  };
+}
+
+export function bodyOf(sql: Sql, { label }: MethodMetadata): string | SqlProvider {
+  if (typeof sql === 'function') return sql;
+  const lines: readonly unknown[] = Array.isArray(sql) ? sql : [sql];
+  if (lines.every((line) => typeof line === 'string')) return lines.join(' ');
+  throw invalidMapper(label, 'The SQL must be a string, an array of strings or a function.');
+}
