@@ -28,6 +28,8 @@ import { textPacking } from './text/text-packing.js';
 export interface BackingOptions {
   /** Names the database, without credentials. */
   readonly identity: string;
+  /** What else decides which rows a select sees, such as the user and the schema. */
+  readonly viewpoint?: string | undefined;
   readonly classes: JavaClasses;
   readonly types: TypeRegistry;
   readonly settings: Settings;
@@ -113,7 +115,7 @@ export class CacheBackings {
 
   /** Other processes see such entries, so the keys set apart those that would have made other objects of the rows. */
   #asText(definition: CacheDefinition, scope = ''): { packing: Packing<string>; keyOf: (key: string) => string } {
-    const { types, converters } = this.#options;
+    const { types, converters, viewpoint } = this.#options;
     const { logImpl: _, logPrefix: __, ...settings } = this.#options.settings;
     const survey = new MappingSurvey(definition, this.#model, types);
     const conventions = [
@@ -121,7 +123,7 @@ export class CacheBackings {
       types.timeZone.name,
       converters.map(codeDigest).sort(),
     ];
-    const prefix = digest(JSON.stringify([FORMAT_VERSION, scope, survey.fingerprint, conventions]));
+    const prefix = digest(JSON.stringify([FORMAT_VERSION, scope, viewpoint, survey.fingerprint, conventions]));
     return {
       packing: textPacking(this.#shapes, [...survey.classes, ...types.classes]),
       keyOf: (key) => digest(prefix + key),

@@ -26,7 +26,10 @@ export class NamespaceCaches {
       cacheStore === undefined ? undefined : new RedisLink(parseRedisUrl(cacheStore), identity, this.#clock, logger);
   }
 
-  /** Sets up a model's caches, in place of the last model's, whose entries go. With any fault, nothing changes. */
+  /**
+   * Sets up a model's caches in place of the last model's. Entries in memory go; those outside the process are found
+   * again only if their mappings are still the same. With any fault, nothing changes.
+   */
   load(model: Model, diagnostics: Diagnostics): void {
     const backings = new CacheBackings(model, this.#options, this.#clock, this.#redis);
     const loaded = model.caches.flatMap((definition) => {
@@ -34,13 +37,9 @@ export class NamespaceCaches {
       return backing === undefined ? [] : [new NamespaceCache(definition, backing, this.#options.logger)];
     });
     if (diagnostics.faults.length > 0) return void closeAll(loaded);
-    const replaced = new Map(this.#caches);
+    void closeAll(this.#caches.values());
     this.#caches.clear();
-    for (const cache of loaded) {
-      this.#caches.set(cache.definition.id, cache);
-      if (replaced.has(cache.definition.id)) void cache.publish(true, []);
-    }
-    void closeAll(replaced.values());
+    for (const cache of loaded) this.#caches.set(cache.definition.id, cache);
   }
 
   /** Reaches for the `cacheStore`, if there is one. A store that is down is no reason to fail. */

@@ -16,11 +16,13 @@ export class MemoryStore<Value> implements EntryStore<Value> {
   readonly #policy: CachePolicy;
   readonly #clock: Clock;
   #order: EvictionOrder;
-  #flushedAt = 0;
+  #flushedAt: number;
 
   constructor(policy: CachePolicy, clock: Clock) {
     this.#policy = policy;
     this.#clock = clock;
+    // It may replace another store, whose flushes it knows nothing of.
+    this.#flushedAt = clock.tick();
     this.#order = createEvictionOrder(policy.eviction);
   }
 

@@ -20,14 +20,16 @@ export interface UserStoreOptions {
 export class UserStore implements EntryStore<string> {
   readonly #options: UserStoreOptions;
   readonly #runningPuts = new Set<Promise<unknown>>();
-  #flushedAt = 0;
+  #flushedAt: number;
   /** The newest flush that `clear()` is known to have carried out. */
-  #clearedAt = 0;
+  #clearedAt: number;
   /** Set from a failure until the next success. */
   #retryAt: number | undefined;
 
   constructor(options: UserStoreOptions) {
     this.#options = options;
+    // It may replace another store, whose flushes it knows nothing of.
+    this.#flushedAt = this.#clearedAt = options.clock.tick();
   }
 
   get isUp(): boolean {
