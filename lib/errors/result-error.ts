@@ -1,0 +1,24 @@
+import { CodedError } from './mybatis-error.js';
+
+export type ResultErrorCode =
+  /** A select in XML returned rows, and has neither `resultType` nor `resultMap`. */
+  | 'NO_RESULT_TYPE'
+  /** A constructor argument, discriminator, `notNullColumn` or key names a column that was not selected. */
+  | 'MISSING_COLUMN'
+  /** A column has no property, and `autoMappingUnknownColumnBehavior` is FAILING. */
+  | 'UNKNOWN_COLUMN'
+  /** A mapping, `keyProperty` or map key names a property that the object does not have. */
+  | 'UNKNOWN_PROPERTY'
+  /** A result map can't be applied as it is written. */
+  | 'INVALID_RESULT_MAP'
+  /** The nested select of an association found several rows. */
+  | 'TOO_MANY_RESULTS'
+  /** `offset` or `limit` is not a count, or `safeRowBoundsEnabled` forbids them. */
+  | 'INVALID_ROW_BOUNDS'
+  /** The parameter has no place for a generated key, or it is unclear which place is meant. */
+  | 'NO_KEY_TARGET'
+  /** A `<selectKey>` did not find exactly one row with the key in it. */
+  | 'SELECT_KEY_FAILED';
+
+/** Rows can't be turned into objects, or keys can't be given to the parameter. */
+export class ResultError extends CodedError<ResultErrorCode> {}

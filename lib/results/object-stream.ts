@@ -1,0 +1,125 @@
+import { ResultError } from '../errors/result-error.js';
+import type { RowBounds } from '../mapping/row-bounds.js';
+import type { Awaitable } from '../support/awaitable.js';
+import type { Row } from '../types/result-set.js';
+import { FINISHED, KnownObjects } from './known-objects.js';
+import type { MappingRun } from './mapping-run.js';
+import { createKnown, extendKnown } from './plan/merge-row.js';
+import type { RootPlan } from './plan/plan-cache.js';
+
+export interface StreamOptions {
+  readonly rowBounds: RowBounds | undefined;
+  /** The rows of one object follow each other, so that it is complete when the next begins. */
+  readonly isOrdered: boolean;
+  /** Told of each object with the row that began it. */
+  readonly onObject?: (object: unknown, row: Row) => void;
+}
+
+/** Turns the rows of one result set into its top-level objects. It keeps none that it has handed out. */
+export class ObjectStream {
+  readonly #plan: RootPlan;
+  readonly #run: MappingRun;
+  readonly #options: StreamOptions;
+  /** The positions of the first object that is wanted, and of the first one after those. */
+  readonly #start: number;
+  readonly #end: number;
+  #position = 0;
+  #objects: unknown[] = [];
+  #known: KnownObjects[] = [];
+  /** Further rows may add to the last of the objects. */
+  #isLastOpen = false;
+
+  constructor(plan: RootPlan, run: MappingRun, options: StreamOptions) {
+    const { rowBounds } = options;
+    this.#plan = plan;
+    this.#run = run;
+    this.#options = options;
+    this.#start = countOf(rowBounds?.offset ?? 0, 'offset');
+    this.#end = this.#start + countOf(rowBounds?.limit ?? Infinity, 'limit');
+  }
+
+  /** The limit is reached, and no further row can change an object. */
+  get isFull(): boolean {
+    return this.#position >= this.#end && !this.#isLastOpen;
+  }
+
+  /** Returns the objects that are complete with these rows. */
+  push(rows: readonly Row[]): Awaitable<unknown[]> {
+    return this.#read(rows, false);
+  }
+
+  /** Returns all the objects that are left, once these last rows are in. */
+  end(rows: readonly Row[] = []): Awaitable<unknown[]> {
+    return this.#read(rows, true);
+  }
+
+  #read(rows: readonly Row[], isLast: boolean): Awaitable<unknown[]> {
+    if (this.#plan.hasSelectedArguments) return this.#readWithArguments(rows, isLast);
+    for (let index = 0; index < rows.length && !this.isFull; index++) this.#add(rows[index]!);
+    return this.#run.hasLoads ? this.#run.runLoads().then(() => this.#take(isLast)) : this.#take(isLast);
+  }
+
+  async #readWithArguments(rows: readonly Row[], isLast: boolean): Promise<unknown[]> {
+    for (let index = 0; index < rows.length && !this.isFull; index++) {
+      const row = rows[index]!;
+      if (this.#isWanted(row)) await this.#plan.choice.for(row).loadArguments(row, this.#run, []);
+      this.#add(row);
+    }
+    await this.#run.runLoads();
+    return this.#take(isLast);
+  }
+
+  #take(isLast: boolean): unknown[] {
+    const objects = this.#objects;
+    if (isLast || !this.#isLastOpen) this.#objects = [];
+    else this.#objects = objects.splice(this.#options.isOrdered ? -1 : 0);
+    return this.#run.withoutEmpty(objects);
+  }
+
+  get #isInBounds(): boolean {
+    return this.#position >= this.#start && this.#position < this.#end;
+  }
+
+  #isWanted(row: Row): boolean {
+    if (!this.#plan.isJoined) return this.#isInBounds;
+    const { slot, identity } = this.#plan.choice.for(row);
+    const known = this.#known[slot]?.get(identity.keyOf(row));
+    return known === undefined ? this.#isInBounds : known !== FINISHED;
+  }
+
+  #add(row: Row): void {
+    if (this.#plan.isJoined) return this.#merge(row);
+    if (this.#position++ >= this.#start) this.#keep(this.#plan.choice.for(row).create(row, this.#run, undefined), row);
+  }
+
+  #merge(row: Row): void {
+    const { isOrdered } = this.#options;
+    const plan = this.#plan.choice.for(row);
+    const key = plan.identity.keyOf(row);
+    if (extendKnown(plan, key, this.#known, row, this.#run)) return;
+    if (isOrdered) {
+      this.#known = [];
+      this.#isLastOpen = false;
+    }
+    if (this.#isInBounds) {
+      const object = createKnown(plan, key, this.#known, row, this.#run);
+      // MyBatis leaves the empty rows out of an ordered join.
+      if (object === null && isOrdered) return;
+      this.#keep(object, row);
+      this.#isLastOpen = true;
+    } else if (key !== undefined && this.#position < this.#start) {
+      (this.#known[plan.slot] ??= new KnownObjects()).add(key, FINISHED);
+    }
+    this.#position++;
+  }
+
+  #keep(object: unknown, row: Row): void {
+    this.#objects.push(object);
+    this.#options.onObject?.(object, row);
+  }
+}
+
+function countOf(value: number, name: string): number {
+  if ((Number.isInteger(value) && value >= 0) || value === Infinity) return value;
+  throw new ResultError('INVALID_ROW_BOUNDS', `The ${name} of the row bounds must be a whole number, 0 or more.`);
+}

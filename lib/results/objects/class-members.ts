@@ -1,0 +1,62 @@
+import type { Class } from '../../support/class.js';
+import { constructorParameterNames, type ParameterNames } from '../../support/parameter-names.js';
+
+/** What can be learnt of a class at run time, where its types are gone. */
+export interface ClassMembers {
+  /** The properties that a new instance has, and that can be set. */
+  readonly fields: readonly string[];
+  readonly setters: readonly string[];
+  /** Methods, lone getters and whatever else must not be assigned to. */
+  readonly reserved: ReadonlySet<string>;
+  /** Whether `fields` are all that an instance has. It is not known if the constructor needs its arguments. */
+  readonly areFieldsKnown: boolean;
+  readonly parameters: ParameterNames;
+  /** How many of the parameters have no default value. */
+  readonly requiredCount: number;
+  /** The constructor takes its properties in one object, as in `constructor(values: Partial<Book>)`. */
+  readonly takesOneObject: boolean;
+}
+
+export function membersOf(type: Class): ClassMembers {
+  const signature = signatureOf(type);
+  const sample = sampleOf(type, signature.takesOneObject ? [{}] : []);
+  const reserved = new Set<string>();
+  const setters: string[] = [];
+  for (const [name, member] of inheritedMembers(type.prototype as object)) {
+    if (member.set === undefined) reserved.add(name);
+    else setters.push(name);
+  }
+  const fields: string[] = [];
+  for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(sample ?? {}))) {
+    if (member.set !== undefined || (member.writable && typeof member.value !== 'function')) fields.push(name);
+    else reserved.add(name);
+  }
+  return { ...signature, fields, setters, reserved, areFieldsKnown: sample !== undefined };
+}
+
+/** Nearest first. It stops short of `Object.prototype`, whichever realm's that is. */
+function inheritedMembers(prototype: object | null): Map<string, PropertyDescriptor> {
+  const parent = prototype && Reflect.getPrototypeOf(prototype);
+  if (parent === null) return new Map();
+  return new Map([...inheritedMembers(parent), ...Object.entries(Object.getOwnPropertyDescriptors(prototype))]);
+}
+
+function sampleOf(type: Class, args: unknown[]): object | undefined {
+  try {
+    return Reflect.construct(type, args) as object;
+  } catch {
+    return undefined;
+  }
+}
+
+function signatureOf(type: Class): Pick<ClassMembers, 'parameters' | 'requiredCount' | 'takesOneObject'> {
+  const parent = Reflect.getPrototypeOf(type) as Class;
+  const parameters = constructorParameterNames(type);
+  // Compilers give a subclass with fields a constructor(...args), which passes everything on.
+  const passesOn = parameters === undefined || (type.length === 0 && parameters.length === 1 && !parameters[0]);
+  if (passesOn && parent.prototype !== undefined) return signatureOf(parent);
+  const [first] = parameters ?? [];
+  const source = Function.prototype.toString.call(type).replaceAll(' ', '');
+  const takesOneObject = type.length === 1 && (first === undefined || source.includes(`Object.assign(this,${first})`));
+  return { parameters: parameters ?? [], requiredCount: takesOneObject ? 0 : type.length, takesOneObject };
+}

@@ -1,0 +1,76 @@
+import { ConversionError } from '../../errors/conversion-error.js';
+import { located } from '../../errors/mybatis-error.js';
+import { ResultError } from '../../errors/result-error.js';
+import type { SourceLocation } from '../../errors/source-location.js';
+import { didYouMean } from '../../support/did-you-mean.js';
+import type { CellReader } from '../../types/cell-reader.js';
+import { Mismatch } from '../../types/conversion.js';
+import type { Column, Row } from '../../types/result-set.js';
+import type { Declared, TypeRegistry } from '../../types/type-registry.js';
+
+/** One column, read as one type. */
+export class ColumnValue {
+  readonly index: number;
+  readonly column: Column;
+  readonly declared: Declared;
+  readonly #reader: CellReader | undefined;
+  readonly #location: SourceLocation;
+
+  constructor(columns: Columns, index: number, declared: Declared, location: SourceLocation) {
+    this.index = index;
+    this.column = columns.all[index]!;
+    this.declared = declared;
+    this.#reader = columns.types.cellReader(this.column, declared);
+    this.#location = location;
+  }
+
+  read(row: Row): unknown {
+    if (this.#reader === undefined) return row[this.index];
+    try {
+      return this.#reader(row[this.index]);
+    } catch (error) {
+      const location = this.#location;
+      if (!(error instanceof Mismatch)) throw located(error, { location });
+      const detail = `A value in the column "${this.column.label}" ${error.message}.`;
+      throw new ConversionError('INVALID_COLUMN_VALUE', detail, { location });
+    }
+  }
+}
+
+/** The columns of a result set. A label matches in any letter case, and means the first column that has it. */
+export class Columns {
+  readonly all: readonly Column[];
+  readonly types: TypeRegistry;
+  readonly #indexes = new Map<string, number>();
+
+  constructor(all: readonly Column[], types: TypeRegistry) {
+    this.all = all;
+    this.types = types;
+    for (let index = all.length - 1; index >= 0; index--) this.#indexes.set(all[index]!.label.toLowerCase(), index);
+  }
+
+  find(label: string): number | undefined {
+    return this.#indexes.get(label.toLowerCase());
+  }
+
+  /** `purpose` completes "... needs the column". */
+  require(label: string, purpose: string, location: SourceLocation): number {
+    const index = this.find(label);
+    if (index !== undefined) return index;
+    const labels = this.all.map((column) => column.label);
+    const help = didYouMean(label, labels) || ` It has ${labels.join(', ')}.`;
+    const detail = `${purpose} needs the column "${label}", which the select does not have.${help}`;
+    throw new ResultError('MISSING_COLUMN', detail, { location });
+  }
+
+  /** The columns whose labels start with `prefix`, each with the rest of its label. */
+  withPrefix(prefix: string): { readonly name: string; readonly index: number }[] {
+    return this.all
+      .filter(({ label }) => label.slice(0, prefix.length).toLowerCase() === prefix.toLowerCase())
+      .map(({ label }) => ({ name: label.slice(prefix.length), index: this.find(label)! }));
+  }
+
+  value(index: number, declared: Declared, location: SourceLocation): ColumnValue {
+    return new ColumnValue(this, index, declared, location);
+  }
+}

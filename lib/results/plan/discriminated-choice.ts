@@ -1,0 +1,83 @@
+import { ResultError } from '../../errors/result-error.js';
+import type { ResultMap } from '../../mapping/result-map.js';
+import type { Row } from '../../types/result-set.js';
+import type { ColumnValue } from './columns.js';
+import type { ObjectPlan, Placement, PlanChoice, PlanContext } from './placement.js';
+import { PropertiesPlan } from './properties-plan.js';
+import { isScalarResult, ScalarPlan } from './scalar-plan.js';
+
+const MAX_DEPTH = 100;
+
+/** Follows the discriminators from one result map, and plans each map that a row arrives at. */
+export class DiscriminatedChoice implements PlanChoice {
+  readonly #context: PlanContext;
+  readonly #placement: Placement;
+  readonly #plans = new Map<ResultMap, ObjectPlan>();
+  readonly #values = new Map<ResultMap, ColumnValue>();
+  #only: ObjectPlan | undefined;
+
+  constructor(context: PlanContext, placement: Placement) {
+    this.#context = context;
+    this.#placement = placement;
+  }
+
+  for(row: Row): ObjectPlan {
+    if (this.#only !== undefined) return this.#only;
+    const { resultMap } = this.#placement;
+    if (resultMap.discriminator === undefined) return (this.#only = this.#plan(resultMap));
+    const chosen = this.#follow(row);
+    let plan = this.#plans.get(chosen);
+    if (plan === undefined) this.#plans.set(chosen, (plan = this.#plan(chosen)));
+    return plan;
+  }
+
+  /** It stops where no case matches, or at a map that a case has led to before. */
+  #follow(row: Row): ResultMap {
+    const visited: ResultMap[] = [];
+    let current = this.#placement.resultMap;
+    for (;;) {
+      const next = this.#caseOf(current, row);
+      if (next === undefined) return current;
+      if (next === current || visited.includes(next)) return next;
+      visited.push((current = next));
+    }
+  }
+
+  #caseOf(resultMap: ResultMap, row: Row): ResultMap | undefined {
+    const { discriminator } = resultMap;
+    if (discriminator === undefined) return undefined;
+    const { columns, types, model } = this.#context;
+    let value = this.#values.get(resultMap);
+    if (value === undefined) {
+      const { column, location } = discriminator;
+      const index = columns.require(this.#placement.prefix + column, 'The discriminator', location);
+      this.#values.set(resultMap, (value = columns.value(index, types.declared(discriminator), location)));
+    }
+    const id = discriminator.cases.get(caseText(value, row));
+    return id === undefined ? undefined : model.resultMaps.get(id);
+  }
+
+  #plan(resultMap: ResultMap): ObjectPlan {
+    const context = this.#context;
+    const placement = { ...this.#placement, resultMap };
+    const { location } = resultMap;
+    if (placement.depth > MAX_DEPTH) {
+      const detail = `${resultMap.id} nests itself without end. Give the mapping that leads back to it a columnPrefix.`;
+      throw new ResultError('INVALID_RESULT_MAP', detail, { location });
+    }
+    const named = context.types.declared({ javaType: resultMap.type, location }, { type: placement.expected }).type;
+    const type = named?.kind === 'list' ? (named.element ?? placement.expected) : named;
+    return isScalarResult(context, placement, type)
+      ? new ScalarPlan(context, placement, type)
+      : new PropertiesPlan(context, placement, context.shapes.of(type));
+  }
+}
+
+/** The value as Java would print it, which is how `<case value>` is written. */
+function caseText(value: ColumnValue, row: Row): string {
+  const read = value.read(row);
+  const { type } = value.declared;
+  if (type?.kind === 'enum') return Object.keys(type.members).find((name) => type.members[name] === read) ?? 'null';
+  const isDouble = type?.kind === 'scalar' && type.scalar === 'double';
+  return isDouble && Number.isInteger(read) ? `${read as number}.0` : String(read);
+}

@@ -1,0 +1,81 @@
+import type { JoinedMapping } from '../../mapping/result-map.js';
+import type { Row } from '../../types/result-set.js';
+import type { KnownObjects } from '../known-objects.js';
+import type { MappingRun } from '../mapping-run.js';
+import { createKnown, extendKnown } from './merge-row.js';
+import type { NestedTarget } from './nested-target.js';
+import type { Placement, PlanChoice, PlanContext } from './placement.js';
+
+/** An association or a collection whose objects come from other columns of the same rows. */
+export class JoinedProperty {
+  readonly #target: NestedTarget;
+  readonly #resultMap: string;
+  /** Undefined where no column has the prefix, which is what ends a result map that joins itself. */
+  readonly #choice: PlanChoice | undefined;
+  /** Without a prefix of its own, a result map that is being built further up means that object. */
+  readonly #ancestorSlot: number | undefined;
+  readonly #notNull: readonly number[];
+
+  constructor(context: PlanContext, parent: Placement, mapping: JoinedMapping, target: NestedTarget) {
+    const { columns } = context;
+    const prefix = parent.prefix + (mapping.columnPrefix ?? '');
+    const hasColumns = columns.withPrefix(prefix).length > 0;
+    const resultMap = context.model.resultMaps.get(mapping.resultMap)!;
+    this.#target = target;
+    this.#resultMap = mapping.resultMap;
+    this.#choice = hasColumns
+      ? context.choice({ resultMap, prefix, isJoined: true, expected: target.expected, depth: parent.depth + 1 })
+      : undefined;
+    this.#ancestorSlot = mapping.columnPrefix ? undefined : context.slotOf(mapping.resultMap);
+    this.#notNull = (hasColumns ? mapping.notNullColumns : []).map((column) =>
+      columns.require(prefix + column, 'notNullColumn', mapping.location),
+    );
+  }
+
+  /** For a new parent. Says whether the row had an object for the property. */
+  begin(parent: object, row: Row, run: MappingRun, siblings: KnownObjects[] | undefined): boolean {
+    const ancestor = this.#ancestor(run);
+    if (ancestor !== undefined) {
+      this.#target.link(parent, ancestor);
+      return false;
+    }
+    if (this.#target.isList) this.#target.listIn(parent);
+    const isFound = this.#add(parent, row, run, siblings);
+    if (!isFound) this.#target.markAbsent(parent);
+    return isFound;
+  }
+
+  extend(parent: object, row: Row, run: MappingRun, siblings: KnownObjects[]): void {
+    if (this.#ancestor(run) === undefined) this.#add(parent, row, run, siblings);
+  }
+
+  async loadArguments(row: Row, run: MappingRun, above: readonly string[]): Promise<void> {
+    if (this.#ancestorSlot !== undefined && above.includes(this.#resultMap)) return;
+    if (this.#isPresent(row)) await this.#choice?.for(row).loadArguments(row, run, above);
+  }
+
+  #ancestor(run: MappingRun): object | undefined {
+    return this.#ancestorSlot === undefined ? undefined : run.ancestors[this.#ancestorSlot];
+  }
+
+  #isPresent(row: Row): boolean {
+    for (const index of this.#notNull) if (row[index] !== null) return true;
+    return this.#notNull.length === 0;
+  }
+
+  /** A parent with no identity has no `siblings`: no other row will add to it. */
+  #add(parent: object, row: Row, run: MappingRun, siblings: KnownObjects[] | undefined): boolean {
+    if (this.#choice === undefined || !this.#isPresent(row)) return false;
+    const plan = this.#choice.for(row);
+    let child: unknown;
+    if (siblings === undefined) {
+      child = plan.create(row, run, undefined);
+    } else {
+      const key = plan.identity.keyOf(row);
+      if (extendKnown(plan, key, siblings, row, run)) return false;
+      child = createKnown(plan, key, siblings, row, run);
+    }
+    if (child !== null) this.#target.link(parent, child);
+    return child !== null;
+  }
+}

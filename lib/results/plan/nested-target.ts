@@ -1,0 +1,61 @@
+import type { ColumnMapping, ResultMapping } from '../../mapping/result-map.js';
+import type { Declared } from '../../types/type-registry.js';
+import type { ValueType } from '../../types/value-type.js';
+import type { PropertyPath } from '../objects/property-path.js';
+import { Shape } from '../objects/shape.js';
+import type { PlanContext } from './placement.js';
+
+type NestedMapping = Exclude<ResultMapping, ColumnMapping>;
+
+export interface Cardinality {
+  readonly isList: boolean;
+  /** The declared type of the object, or of each one in the list. */
+  readonly expected: ValueType | undefined;
+}
+
+/** The declared type says whether a property is a list, as in Java. Without one, the element's name does. */
+export function cardinalityOf(context: PlanContext, mapping: NestedMapping, field: Declared): Cardinality {
+  const { type } = context.types.declared({ javaType: mapping.javaType, location: mapping.location }, field);
+  if (field.type?.kind === 'list') return { isList: true, expected: field.type.element };
+  if (type?.kind === 'list') return { isList: true, expected: type.element };
+  const isSingle = field.type?.kind === 'class' || field.type?.kind === 'map';
+  return { isList: mapping.isCollection && !isSingle, expected: type };
+}
+
+/** The property that an association or a collection fills. */
+export class NestedTarget implements Cardinality {
+  readonly path: PropertyPath;
+  readonly isList: boolean;
+  readonly expected: ValueType | undefined;
+  readonly #showsAbsence: boolean;
+
+  constructor(context: PlanContext, shape: Shape, mapping: NestedMapping, property: string) {
+    const { path, declared } = context.shapes.property(shape, property, mapping.location);
+    const { isList, expected } = cardinalityOf(context, mapping, declared);
+    this.path = path;
+    this.isList = isList;
+    this.expected = expected;
+    this.#showsAbsence = context.settings.callSettersOnNulls && shape !== Shape.MAP;
+  }
+
+  /** Makes a property that nothing has filled null, as it is in a Java object. A map has no such key. */
+  markAbsent(object: object): void {
+    if (this.#showsAbsence && this.path.get(object) === undefined) this.path.set(object, null);
+  }
+
+  /** The list or the set that the property holds. A list is created if it holds neither. */
+  listIn(object: object): unknown[] | Set<unknown> {
+    const existing = this.path.get(object);
+    if (Array.isArray(existing) || existing instanceof Set) return existing as unknown[] | Set<unknown>;
+    const list: unknown[] = [];
+    this.path.set(object, list);
+    return list;
+  }
+
+  link(object: object, child: unknown): void {
+    if (!this.isList) return this.path.set(object, child);
+    const list = this.listIn(object);
+    if (Array.isArray(list)) list.push(child);
+    else list.add(child);
+  }
+}

@@ -1,0 +1,60 @@
+import type { Model } from '../../mapping/model.js';
+import type { ResultMap } from '../../mapping/result-map.js';
+import type { Settings } from '../../mapping/settings.js';
+import type { MybatisLogger } from '../../support/logger.js';
+import type { Row } from '../../types/result-set.js';
+import type { TypeRegistry } from '../../types/type-registry.js';
+import type { ValueType } from '../../types/value-type.js';
+import type { KnownObjects } from '../known-objects.js';
+import type { MappingRun } from '../mapping-run.js';
+import type { Shapes } from '../objects/shapes.js';
+import type { Columns } from './columns.js';
+import type { RowIdentity } from './row-identity.js';
+
+/** What all plans of one factory share. */
+export interface Environment {
+  readonly model: Model;
+  readonly types: TypeRegistry;
+  readonly settings: Settings;
+  readonly logger: MybatisLogger;
+  readonly shapes: Shapes;
+}
+
+/** What all plans for one set of columns share. */
+export interface PlanContext extends Environment {
+  readonly columns: Columns;
+  /** A small number for each name, the same every time, so that rows are mapped with arrays and not with maps. */
+  slotOf(name: string): number;
+  /** Plans a nested result map. Plans are made as rows need them, since result maps may form cycles. */
+  choice(placement: Placement): PlanChoice;
+}
+
+/** A result map at one place in a tree of objects. */
+export interface Placement {
+  readonly resultMap: ResultMap;
+  readonly prefix: string;
+  /** The rows are those of a join, so that they are merged by identity and auto-mapped only on request. */
+  readonly isJoined: boolean;
+  /** The declared type of the property that is filled, for a result map that names none. */
+  readonly expected: ValueType | undefined;
+  readonly depth: number;
+}
+
+/** Picks the plan for a row, as the discriminators say. */
+export interface PlanChoice {
+  for(row: Row): ObjectPlan;
+}
+
+/** A result map, worked out for the columns at hand. */
+export interface ObjectPlan {
+  readonly identity: RowIdentity;
+  /** Objects with the same slot and identity under one parent are the same object. */
+  readonly slot: number;
+  readonly hasJoins: boolean;
+  /** Null for a row with no value for the object. `children` keeps its joined objects for the rows to come. */
+  create(row: Row, run: MappingRun, children: KnownObjects[] | undefined): unknown;
+  /** Adds the joined objects of another row to an object that an earlier row began. */
+  extend(object: object, row: Row, run: MappingRun, children: KnownObjects[]): void;
+  /** Runs the selects whose objects the constructors of this row will need. `above` holds the enclosing maps' ids. */
+  loadArguments(row: Row, run: MappingRun, above: readonly string[]): Promise<void>;
+}

@@ -1,0 +1,76 @@
+import type { ResultMap } from '../../mapping/result-map.js';
+import type { Column } from '../../types/result-set.js';
+import type { ValueType } from '../../types/value-type.js';
+import { Columns } from './columns.js';
+import { DiscriminatedChoice } from './discriminated-choice.js';
+import type { Environment, PlanChoice, PlanContext } from './placement.js';
+import { hasSelectedArguments, isJoined } from './result-map-graph.js';
+
+const MAX_PLANS_PER_RESULT_MAP = 64;
+
+/** How one result map reads the rows of one set of columns. */
+export interface RootPlan {
+  readonly columns: Columns;
+  readonly choice: PlanChoice;
+  readonly isJoined: boolean;
+  readonly hasSelectedArguments: boolean;
+}
+
+interface Entry {
+  /** The array that the plan was last asked for with. */
+  columns: readonly Column[];
+  readonly expected: ValueType | undefined;
+  readonly plan: RootPlan;
+}
+
+export class PlanCache {
+  readonly #environment: Environment;
+  readonly #entries = new Map<ResultMap, Entry[]>();
+
+  constructor(environment: Environment) {
+    this.#environment = environment;
+  }
+
+  /** `expected` is the type for a result map that names none. */
+  get(resultMap: ResultMap, columns: readonly Column[], expected?: ValueType): RootPlan {
+    let entries = this.#entries.get(resultMap);
+    if (entries === undefined) this.#entries.set(resultMap, (entries = []));
+    for (const entry of entries) if (entry.columns === columns && entry.expected === expected) return entry.plan;
+
+    let entry = entries.find((other) => other.expected === expected && areAlike(other.columns, columns));
+    if (entry === undefined) {
+      entry = { columns, expected, plan: this.#plan(resultMap, columns, expected) };
+      if (entries.unshift(entry) > MAX_PLANS_PER_RESULT_MAP) entries.pop();
+    }
+    entry.columns = columns;
+    return entry.plan;
+  }
+
+  #plan(resultMap: ResultMap, columns: readonly Column[], expected: ValueType | undefined): RootPlan {
+    const { model, types } = this.#environment;
+    const slots = new Map<string, number>();
+    const context: PlanContext = {
+      ...this.#environment,
+      columns: new Columns(columns, types),
+      slotOf: (name) => slots.get(name) ?? slots.set(name, slots.size).size - 1,
+      choice: (placement) => new DiscriminatedChoice(context, placement),
+    };
+    const placement = { resultMap, prefix: '', isJoined: isJoined(resultMap, model), expected, depth: 0 };
+    return {
+      columns: context.columns,
+      choice: context.choice(placement),
+      isJoined: placement.isJoined,
+      hasSelectedArguments: hasSelectedArguments(resultMap, model),
+    };
+  }
+}
+
+function areAlike(these: readonly Column[], those: readonly Column[]): boolean {
+  return (
+    these.length === those.length &&
+    these.every(({ label, kind, elementKind }, index) => {
+      const other = those[index]!;
+      return label === other.label && kind === other.kind && elementKind === other.elementKind;
+    })
+  );
+}

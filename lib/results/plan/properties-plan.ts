@@ -1,0 +1,132 @@
+import type { ColumnMapping, ResultMapping } from '../../mapping/result-map.js';
+import type { Row } from '../../types/result-set.js';
+import type { KnownObjects } from '../known-objects.js';
+import type { MappingRun } from '../mapping-run.js';
+import { Shape } from '../objects/shape.js';
+import { autoMap, isAutoMapped } from './auto-mapping.js';
+import { type ColumnProperty, fillColumns } from './column-properties.js';
+import type { ColumnValue } from './columns.js';
+import { type Construction, planConstruction } from './construction.js';
+import { JoinedProperty } from './joined-property.js';
+import { NestedTarget } from './nested-target.js';
+import type { ObjectPlan, Placement, PlanContext } from './placement.js';
+import { ResultSetProperty } from './result-set-property.js';
+import { identityMappingsOf, RowIdentity } from './row-identity.js';
+import { SelectedProperty } from './selected-property.js';
+
+/** A result that is an object with properties. */
+export class PropertiesPlan implements ObjectPlan {
+  readonly identity: RowIdentity;
+  readonly slot: number;
+  readonly hasJoins: boolean;
+  readonly #id: string;
+  readonly #ancestorSlot: number;
+  readonly #isRoot: boolean;
+  readonly #setsNulls: boolean;
+  readonly #keepsEmpty: boolean;
+  readonly #construction: Construction;
+  readonly #columns: ColumnProperty[] = [];
+  readonly #joins: JoinedProperty[] = [];
+  readonly #selects: SelectedProperty[] = [];
+  readonly #resultSets: ResultSetProperty[] = [];
+
+  constructor(context: PlanContext, placement: Placement, shape: Shape) {
+    const { resultMap, prefix } = placement;
+    this.slot = context.slotOf(`${resultMap.id} ${prefix.toLowerCase()}`);
+    this.#id = resultMap.id;
+    this.#ancestorSlot = context.slotOf(resultMap.id);
+    this.#isRoot = placement.depth === 0;
+    this.#setsNulls = context.settings.callSettersOnNulls;
+    this.#keepsEmpty = context.settings.returnInstanceForEmptyRow;
+    this.#construction = planConstruction(context, placement, shape);
+    for (const mapping of resultMap.properties) this.#plan(context, placement, shape, mapping);
+    if (isAutoMapped(context, placement)) {
+      this.#columns.push(...autoMap(context, placement, shape, this.#construction.takenColumns));
+    }
+    this.hasJoins = this.#joins.length > 0;
+    this.identity = identityOf(context, placement, shape);
+  }
+
+  create(row: Row, run: MappingRun, children: KnownObjects[] | undefined): unknown {
+    const hasArguments = this.#construction.arguments.length > 0;
+    const object = hasArguments ? this.#constructFrom(row, run) : this.#construction.construct();
+    if (object === null) return null;
+    let isFound = fillColumns(object, this.#columns, row, this.#setsNulls) || hasArguments || this.#keepsEmpty;
+    let isLoading = false;
+    for (const select of this.#selects) {
+      if (!select.begin(object, row, run)) continue;
+      if (select.isLazy) isFound = true;
+      else isLoading = true;
+    }
+    for (const property of this.#resultSets) {
+      property.begin(object, row, run);
+      isFound = true;
+    }
+    if (this.hasJoins) {
+      run.ancestors[this.#ancestorSlot] = object;
+      for (const join of this.#joins) isFound = join.begin(object, row, run, children) || isFound;
+      run.ancestors[this.#ancestorSlot] = undefined;
+    }
+    if (!isFound && isLoading && this.#isRoot && !this.hasJoins) run.doubt(object);
+    return isFound || isLoading ? object : null;
+  }
+
+  extend(object: object, row: Row, run: MappingRun, children: KnownObjects[]): void {
+    run.ancestors[this.#ancestorSlot] = object;
+    for (const join of this.#joins) join.extend(object, row, run, children);
+    run.ancestors[this.#ancestorSlot] = undefined;
+  }
+
+  async loadArguments(row: Row, run: MappingRun, above: readonly string[]): Promise<void> {
+    for (const argument of this.#construction.arguments) await argument.load?.(row, run);
+    for (const join of this.#joins) await join.loadArguments(row, run, [...above, this.#id]);
+  }
+
+  /** Null where every argument is null. */
+  #constructFrom(row: Row, run: MappingRun): object | null {
+    const values = this.#construction.arguments.map((argument) => argument.read(row, run));
+    return values.some((value) => value !== null && value !== undefined) ? this.#construction.construct(values) : null;
+  }
+
+  /** A mapping whose column was not selected does nothing, so that one result map serves many selects. */
+  #plan(context: PlanContext, placement: Placement, shape: Shape, mapping: ResultMapping): void {
+    const { columns, shapes, types } = context;
+    const { prefix } = placement;
+    const { property, location } = mapping;
+    if (property === undefined) return;
+    if (mapping.kind === 'column') {
+      const index = columns.find(prefix + mapping.column);
+      if (index === undefined) return;
+      const { path, declared } = shapes.property(shape, property, location);
+      this.#columns.push({ path, value: columns.value(index, types.declared(mapping, declared), location) });
+      return;
+    }
+    const target = new NestedTarget(context, shape, mapping, property);
+    if (mapping.kind === 'resultSet') {
+      this.#resultSets.push(new ResultSetProperty(context, prefix, mapping, target));
+    } else if (mapping.kind === 'joined') {
+      if (placement.isJoined) this.#joins.push(new JoinedProperty(context, placement, mapping, target));
+    } else if (typeof mapping.key !== 'string' || columns.find(prefix + mapping.key) !== undefined) {
+      this.#selects.push(new SelectedProperty(context, prefix, mapping, target));
+    }
+  }
+}
+
+function identityOf(context: PlanContext, { resultMap, prefix }: Placement, shape: Shape): RowIdentity {
+  const { columns, shapes, types, settings } = context;
+  const mappings = identityMappingsOf(resultMap);
+  if (mappings !== undefined) {
+    const valueOf = (mapping: ColumnMapping): ColumnValue[] => {
+      const index = columns.find(prefix + mapping.column);
+      const declared = types.declared(mapping, shape.declared(mapping.property));
+      return index === undefined ? [] : [columns.value(index, declared, mapping.location)];
+    };
+    return new RowIdentity(mappings.flatMap(valueOf), settings.returnInstanceForEmptyRow);
+  }
+  // A map goes by the whole row, even under a prefix.
+  const values = columns
+    .withPrefix(shape === Shape.MAP ? '' : prefix)
+    .filter(({ name }) => shapes.match(shape, name, settings.mapUnderscoreToCamelCase) !== undefined)
+    .map(({ index }) => columns.value(index, {}, resultMap.location));
+  return new RowIdentity(values, false);
+}

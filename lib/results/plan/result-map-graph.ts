@@ -1,0 +1,32 @@
+import type { Model } from '../../mapping/model.js';
+import type { ResultMap } from '../../mapping/result-map.js';
+
+/** Whether several rows may make one object of this result map, or of one that its discriminators lead to. */
+export function isJoined(resultMap: ResultMap, model: Model): boolean {
+  return reachable(resultMap, model, casesOf).some((found) => joinsOf(found).length > 0);
+}
+
+/** Whether a row can't be mapped before a nested select has run for a constructor. */
+export function hasSelectedArguments(resultMap: ResultMap, model: Model): boolean {
+  return reachable(resultMap, model, (found) => [...casesOf(found), ...joinsOf(found)]).some((found) =>
+    found.constructorArguments.some(({ kind }) => kind === 'select'),
+  );
+}
+
+function casesOf({ discriminator }: ResultMap): string[] {
+  return [...(discriminator?.cases.values() ?? [])];
+}
+
+function joinsOf({ constructorArguments, properties }: ResultMap): string[] {
+  return [...constructorArguments, ...properties].flatMap((mapping) =>
+    mapping.kind === 'joined' ? mapping.resultMap : [],
+  );
+}
+
+function reachable(start: ResultMap, model: Model, next: (resultMap: ResultMap) => string[]): ResultMap[] {
+  const found = new Set([start]);
+  for (const resultMap of found) {
+    for (const id of next(resultMap)) found.add(model.resultMaps.get(id) ?? start);
+  }
+  return [...found];
+}
