@@ -20,6 +20,7 @@ import { RedisStore } from './redis/redis-store.js';
 import { MemoryStore } from './stores/memory-store.js';
 import { setUpCache } from './stores/set-up-cache.js';
 import { UserStore } from './stores/user-store.js';
+import { ClassCatalog } from './text/class-catalog.js';
 import { codeDigest } from './text/code-digest.js';
 import { FORMAT_VERSION } from './text/format.js';
 import { MappingSurvey } from './text/mapping-survey.js';
@@ -95,7 +96,7 @@ export class CacheBackings {
 
   #builtIn(definition: CacheDefinition, policy: CachePolicy): Backing<unknown> {
     if (this.#redis === undefined) {
-      const packing = definition.readOnly ? SHARING : copying(this.#shapes);
+      const packing = definition.readOnly ? SHARING : copying(this.#shapes, this.#model);
       return { policy, packing, store: new MemoryStore(policy, this.#clock) };
     }
     const { packing, keyOf } = this.#asText(definition);
@@ -124,8 +125,9 @@ export class CacheBackings {
       converters.map(codeDigest).sort(),
     ];
     const prefix = digest(JSON.stringify([FORMAT_VERSION, scope, viewpoint, survey.fingerprint, conventions]));
+    const catalog = new ClassCatalog(this.#shapes, [...survey.classes, ...types.classes]);
     return {
-      packing: textPacking(this.#shapes, [...survey.classes, ...types.classes]),
+      packing: textPacking(copying(this.#shapes, this.#model), catalog, survey.lazySelects),
       keyOf: (key) => digest(prefix + key),
     };
   }

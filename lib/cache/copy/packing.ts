@@ -1,3 +1,4 @@
+import type { Model } from '../../mapping/model.js';
 import type { NestedSelects } from '../../results/nested-selects.js';
 import type { ClassShapes } from './class-shape.js';
 import { restoreSnapshot } from './restore-snapshot.js';
@@ -17,6 +18,10 @@ export const SHARING: Packing<readonly unknown[]> = {
   unpack: (objects) => objects.slice(),
 };
 
-export function copying(shapes: ClassShapes): Packing<Snapshot> {
-  return { pack: (objects) => takeSnapshot(objects, shapes), unpack: restoreSnapshot };
+export function copying(shapes: ClassShapes, model: Model): Packing<Snapshot> {
+  return {
+    pack: (objects) => takeSnapshot(objects, shapes),
+    unpack: (snapshot, selects) =>
+      restoreSnapshot(snapshot, (id, parameter) => selects.loadLazily(model.statement(id), parameter)),
+  };
 }

@@ -1,11 +1,15 @@
-import { isReference, type ObjectPart, type Part, type Slot, type Snapshot } from './snapshot.js';
+import { defineLazyProperty } from '../../results/lazy-property.js';
+import { isReference, type Part, type Property, type Slot, type Snapshot } from './snapshot.js';
+
+/** Runs the select of a lazy property. */
+type LazyLoader = (statement: string, parameter: unknown) => Promise<unknown[]>;
 
 /** Makes a copy of the result that shares no object with any other copy. */
-export function restoreSnapshot(snapshot: Snapshot): unknown[] {
+export function restoreSnapshot(snapshot: Snapshot, load: LazyLoader): unknown[] {
   const values = snapshot.map(blankOf);
   // Later parts are mostly the children of earlier ones, and a setter may look into what it is given.
   for (let position = snapshot.length - 1; position >= 0; position--)
-    fill(values[position], snapshot[position]!, values);
+    fill(values[position], snapshot[position]!, values, load);
   return values[0] as unknown[];
 }
 
@@ -30,10 +34,13 @@ function blankOf(part: Part): unknown {
   }
 }
 
-function fill(target: unknown, part: Part, values: readonly unknown[]): void {
+function fill(target: unknown, part: Part, values: readonly unknown[], load: LazyLoader): void {
   switch (part.kind) {
     case 'object':
-      return fillObject(target as Record<string | symbol, unknown>, part, values);
+      for (const property of part.properties) {
+        assign(target as Record<string | symbol, unknown>, property, valueOf(property.slot, values), load);
+      }
+      return;
     case 'array':
       for (const item of part.items) (target as unknown[]).push(valueOf(item, values));
       return;
@@ -47,13 +54,16 @@ function fill(target: unknown, part: Part, values: readonly unknown[]): void {
   }
 }
 
-function fillObject(target: Record<string | symbol, unknown>, part: ObjectPart, values: readonly unknown[]): void {
-  for (const { key, mode, slot } of part.properties) {
-    const value = valueOf(slot, values);
+function assign(target: Record<string | symbol, unknown>, property: Property, value: unknown, load: LazyLoader): void {
+  const { key, mode } = property;
+  if (mode === 'lazy') {
+    const { select } = property;
+    defineLazyProperty(target, key, { ...select, parameter: value }, () => load(select.statement, value));
+  } else if (mode === 'accessor' || (mode === 'plain' && !(key in target))) {
+    target[key] = value;
+  } else {
     // Assigning to an inherited name, such as `__proto__`, would run its setter.
-    if (mode === 'accessor' || (mode === 'plain' && !(key in target))) target[key] = value;
-    else
-      Object.defineProperty(target, key, { value, enumerable: mode === 'plain', writable: true, configurable: true });
+    Object.defineProperty(target, key, { value, enumerable: mode === 'plain', writable: true, configurable: true });
   }
 }
 

@@ -1,3 +1,4 @@
+import type { LazyLoad } from '../../results/lazy-property.js';
 import type { ClassShape } from './class-shape.js';
 
 /**
@@ -24,11 +25,22 @@ export interface ObjectPart {
   readonly properties: readonly Property[];
 }
 
-export interface Property {
+export type Property = ValueProperty | LazyProperty;
+
+export interface ValueProperty {
   readonly key: string | symbol;
   /** `hidden` is not enumerable, and `accessor` goes through the class's setter. */
   readonly mode: 'plain' | 'hidden' | 'accessor';
   readonly slot: Slot;
+}
+
+/** Each copy loads it by itself. */
+export interface LazyProperty {
+  readonly key: string;
+  readonly mode: 'lazy';
+  /** The select's parameter. */
+  readonly slot: Slot;
+  readonly select: Omit<LazyLoad, 'parameter'>;
 }
 
 export interface DatePart {

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { type LazyLoad, lazyPropertiesOf } from '../../results/lazy-property.js';
 import { type ClassShapes, notCacheable } from './class-shape.js';
 import type { ObjectPart, Part, Property, Reference, Slot, Snapshot } from './snapshot.js';
 
@@ -59,15 +60,21 @@ class SnapshotTaker {
     for (const key of shape.accessors) {
       properties.push({ key, mode: 'accessor', slot: this.#slotOf(Reflect.get(object, key)) });
     }
+    const lazy = lazyPropertiesOf(object);
     for (const key of Reflect.ownKeys(object)) {
-      if (!shape.boundFunctions.has(key)) properties.push(this.#propertyOf(object, key));
+      const descriptor = Object.getOwnPropertyDescriptor(object, key)!;
+      const isBookkeeping = lazy !== undefined && descriptor.value === lazy;
+      if (isBookkeeping || shape.boundFunctions.has(key)) continue;
+      const mode = descriptor.enumerable ? 'plain' : 'hidden';
+      if ('value' in descriptor) properties.push({ key, mode, slot: this.#slotOf(descriptor.value) });
+      else properties.push(this.#lazyProperty(String(key), lazy?.get(String(key))?.load));
     }
     return { kind: 'object', shape, properties };
   }
 
-  #propertyOf(object: object, key: string | symbol): Property {
-    const descriptor = Object.getOwnPropertyDescriptor(object, key)!;
-    if (!('value' in descriptor)) throw notCacheable(`The property ${String(key)} is an object's own getter.`);
-    return { key, mode: descriptor.enumerable ? 'plain' : 'hidden', slot: this.#slotOf(descriptor.value) };
+  #lazyProperty(key: string, load: LazyLoad | undefined): Property {
+    if (load === undefined) throw notCacheable(`The property ${key} is an object's own getter.`);
+    const { parameter, statement, isList, isAggressive } = load;
+    return { key, mode: 'lazy', slot: this.#slotOf(parameter), select: { statement, isList, isAggressive } };
   }
 }

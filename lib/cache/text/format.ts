@@ -16,7 +16,9 @@ export type StoredPart =
   | readonly ['date', time: StoredSlot]
   | readonly ['buffer' | 'bytes', base64: string];
 
-export type StoredProperty = readonly [key: string, slot: StoredSlot, mode?: 'hidden' | 'accessor'];
+export type StoredProperty =
+  | readonly [key: string, slot: StoredSlot, mode?: 'hidden' | 'accessor']
+  | readonly [key: string, parameter: StoredSlot, 'lazy', statement: string, isList: boolean, isAggressive: boolean];
 
 export type StoredSlot =
   | string

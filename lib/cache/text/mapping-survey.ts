@@ -12,6 +12,8 @@ import { codeDigest } from './code-digest.js';
 /** All that decides which objects the selects of one cache make of their rows. */
 export class MappingSurvey {
   readonly classes = new Set<Class>();
+  /** The statements that lazy properties run. */
+  readonly lazySelects = new Set<string>();
   readonly #model: Model;
   readonly #types: TypeRegistry;
   readonly #statements = new Set<MappedStatement>();
@@ -26,7 +28,7 @@ export class MappingSurvey {
     }
   }
 
-  /** The same in two processes if, and only if, they map alike. The order and place of files don't count. */
+  /** Differs between two processes that map differently. The order and place of files don't count. */
   get fingerprint(): string {
     return digest([...this.#facts].sort().join('\n'));
   }
@@ -46,6 +48,7 @@ export class MappingSurvey {
     this.#visitTypeName(resultMap.type);
     for (const mapping of [...resultMap.constructorArguments, ...resultMap.properties]) {
       this.#visitTypeName(mapping.javaType);
+      if (mapping.kind === 'select' && mapping.isLazy) this.lazySelects.add(mapping.statement);
       if (mapping.kind === 'select') this.#visitStatement(this.#model.statements.get(mapping.statement));
       else if (mapping.kind !== 'column') this.#visitResultMap(this.#model.resultMaps.get(mapping.resultMap));
     }

@@ -3,12 +3,19 @@ import type { Part, Property, Slot, Snapshot } from '../copy/snapshot.js';
 import type { ClassCatalog } from './class-catalog.js';
 import { FORMAT_VERSION } from './format.js';
 
-/** The text comes from outside, so nothing in it is trusted. Undefined if it is damaged or names an unknown class. */
-export function readSnapshot(text: string, catalog: ClassCatalog): Snapshot | undefined {
+/**
+ * The text comes from outside, so nothing in it is trusted. Undefined if it is damaged, or names a class or a select
+ * that is not on offer.
+ */
+export function readSnapshot(
+  text: string,
+  catalog: ClassCatalog,
+  lazySelects: ReadonlySet<string>,
+): Snapshot | undefined {
   try {
     const { version, parts } = JSON.parse(text) as Record<string, unknown>;
     check(version === FORMAT_VERSION);
-    return new SnapshotReader(list(parts), catalog).read();
+    return new SnapshotReader(list(parts), catalog, lazySelects).read();
   } catch {
     return undefined;
   }
@@ -17,10 +24,12 @@ export function readSnapshot(text: string, catalog: ClassCatalog): Snapshot | un
 class SnapshotReader {
   readonly #parts: readonly unknown[];
   readonly #catalog: ClassCatalog;
+  readonly #lazySelects: ReadonlySet<string>;
 
-  constructor(parts: readonly unknown[], catalog: ClassCatalog) {
+  constructor(parts: readonly unknown[], catalog: ClassCatalog, lazySelects: ReadonlySet<string>) {
     this.#parts = parts;
     this.#catalog = catalog;
+    this.#lazySelects = lazySelects;
   }
 
   read(): Snapshot {
@@ -48,8 +57,16 @@ class SnapshotReader {
     }
   }
 
-  #property([name, slot, mode = 'plain']: readonly unknown[], shape: ClassShape): Property {
+  #property(
+    [name, slot, mode = 'plain', statement, isList, isAggressive]: readonly unknown[],
+    shape: ClassShape,
+  ): Property {
     const key = string(name);
+    if (mode === 'lazy') {
+      const select = { statement: string(statement), isList: isList === true, isAggressive: isAggressive === true };
+      check(this.#lazySelects.has(select.statement));
+      return { key, mode, slot: this.#slot(slot), select };
+    }
     check(mode === 'plain' || mode === 'hidden' || (mode === 'accessor' && shape.accessors.includes(key)));
     return { key, mode, slot: this.#slot(slot) };
   }

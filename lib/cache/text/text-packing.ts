@@ -1,18 +1,19 @@
-import type { Class } from '../../support/class.js';
-import type { ClassShapes } from '../copy/class-shape.js';
-import { copying, type Packing } from '../copy/packing.js';
-import { ClassCatalog } from './class-catalog.js';
+import type { Packing } from '../copy/packing.js';
+import type { Snapshot } from '../copy/snapshot.js';
+import type { ClassCatalog } from './class-catalog.js';
 import { readSnapshot } from './read-snapshot.js';
 import { writeSnapshot } from './write-snapshot.js';
 
-/** For stores outside the process. `classes` are those that another process's entries may hold. */
-export function textPacking(shapes: ClassShapes, classes: Iterable<Class>): Packing<string> {
-  const copies = copying(shapes);
-  const catalog = new ClassCatalog(shapes, classes);
+/** For stores outside the process. An entry can name no classes and no selects but those given here. */
+export function textPacking(
+  copies: Packing<Snapshot>,
+  catalog: ClassCatalog,
+  lazySelects: ReadonlySet<string>,
+): Packing<string> {
   return {
     pack: (objects) => writeSnapshot(copies.pack(objects), catalog),
     unpack(text, selects) {
-      const snapshot = readSnapshot(text, catalog);
+      const snapshot = readSnapshot(text, catalog, lazySelects);
       return snapshot && copies.unpack(snapshot, selects);
     },
   };

@@ -31,8 +31,13 @@ function writePart(part: Part, catalog: ClassCatalog): StoredPart {
   }
 }
 
-function writeProperty({ key, slot, mode }: Property): StoredProperty {
+function writeProperty(property: Property): StoredProperty {
+  const { key, slot, mode } = property;
   if (typeof key === 'symbol') throw notCacheable(`A property's key is ${String(key)}, which can't leave the process.`);
+  if (mode === 'lazy') {
+    const { statement, isList, isAggressive } = property.select;
+    return [key, writeSlot(slot), mode, statement, isList, isAggressive];
+  }
   return mode === 'plain' ? [key, writeSlot(slot)] : [key, writeSlot(slot), mode];
 }
 
