@@ -18,9 +18,7 @@ export interface Settings {
   readonly defaultStatementTimeout: number | undefined;
   readonly defaultFetchSize: number | undefined;
   readonly defaultEnumTypeHandler: string | undefined;
-  readonly defaultSqlProviderType: string | undefined;
   readonly safeRowBoundsEnabled: boolean;
-  readonly useActualParamName: boolean;
   readonly shrinkWhitespacesInSql: boolean;
   readonly nullableOnForEach: boolean;
   readonly logImpl: string | undefined;
@@ -47,9 +45,7 @@ export const DEFAULT_SETTINGS: Settings = {
   defaultStatementTimeout: undefined,
   defaultFetchSize: undefined,
   defaultEnumTypeHandler: undefined,
-  defaultSqlProviderType: undefined,
   safeRowBoundsEnabled: false,
-  useActualParamName: true,
   shrinkWhitespacesInSql: false,
   nullableOnForEach: false,
   logImpl: undefined,

@@ -16,7 +16,9 @@ function explain(reason: string, text: string, offset: number): [detail: string,
   if (reason.startsWith('Unterminated reference')) return [AMPERSAND, text.lastIndexOf('&', offset - 1)];
   if (reason.startsWith('Named entity')) {
     const help = 'XML has only &lt; &gt; &amp; &quot; and &apos;. Write the character itself, or &amp; for a bare "&".';
-    return [`${reason}\n${help}`, offset];
+    // In an attribute, what looks like an entity may be part of a password.
+    const isInTag = text.lastIndexOf('<', offset) > text.lastIndexOf('>', offset);
+    return [`${isInTag ? 'This entity is not defined.' : reason}\n${help}`, offset];
   }
   if (reason.startsWith('Unescaped `<`')) {
     return ['An attribute may not hold a bare "<". Write &lt; instead; in a test, "lt" and "lte" do too.', offset];

@@ -103,7 +103,7 @@ export const MAPPER_GRAMMAR: Grammar = {
 
     sql: { ...SQL, required: ['id'], optional: ['lang', 'databaseId'] },
     include: { required: ['refid'], children: ['property'] },
-    bind: { required: ['name', 'value'], children: ['property'] },
+    bind: { required: ['name', 'value'] },
     trim: { ...SQL, optional: ['prefix', 'prefixOverrides', 'suffix', 'suffixOverrides'] },
     where: SQL,
     set: SQL,

@@ -1,0 +1,127 @@
+import type { Diagnostics } from '../../errors/diagnostics.js';
+import { located } from '../../errors/mybatis-error.js';
+import { expandProperties, type PropertySource } from '../../support/expand-properties.js';
+import { simpleNameOf } from '../../support/java-classes.js';
+import { readXmlFile } from '../../xml/read-xml-file.js';
+import { validateXml } from '../../xml/validate-xml.js';
+import type { XmlElement } from '../../xml/xml-node.js';
+import { onlyFile, Resources } from '../resources.js';
+import { CONFIG_GRAMMAR } from './config-grammar.js';
+import { childOf, childrenOf, errorAt, propertiesOf } from './elements.js';
+import { readPropertiesFile } from './read-properties-file.js';
+
+/** What `${}` asked for in one element's attributes. */
+interface References {
+  readonly used: ReadonlySet<string>;
+  readonly unresolved: readonly string[];
+}
+
+const REFERENCE = /\$\{([^${}]*)\}/g;
+/** The properties that switch on `${name:default}`, which each expansion asks for. */
+const PARSER_OPTIONS = 'org.apache.ibatis.parsing.';
+
+/** A `mybatis-config.xml` that is valid, with its properties loaded and put in place. */
+export class ConfigFile {
+  readonly path: string;
+  readonly resources: Resources;
+  readonly #properties: ReadonlyMap<string, string>;
+  readonly #references = new Map<XmlElement, References>();
+  readonly #root: XmlElement;
+
+  /** Undefined if it has a fault that would make the rest of it hard to judge. */
+  static read(
+    place: string | URL,
+    given: ReadonlyMap<string, string>,
+    diagnostics: Diagnostics,
+  ): ConfigFile | undefined {
+    return diagnostics.attempt(() => {
+      const path = onlyFile(new Resources().requireAt(place, 'configLocation'), 'configLocation');
+      const root = readXmlFile(path);
+      return validateXml(root, CONFIG_GRAMMAR, diagnostics) ? new ConfigFile(path, root, given) : undefined;
+    });
+  }
+
+  private constructor(path: string, root: XmlElement, given: ReadonlyMap<string, string>) {
+    this.path = path;
+    this.resources = new Resources(path);
+    const section = childOf(root, 'properties');
+    this.#properties = new Map([...(section ? this.#load(this.#expand(section, given)) : []), ...given]);
+    this.#root = this.#expand(root, this.#properties);
+  }
+
+  section(name: string): XmlElement | undefined {
+    return childOf(this.#root, name);
+  }
+
+  /** All but those that any `<dataSource>` uses, or that those are made of: in a mapper, `${password}` is a parameter. */
+  propertiesForMappers(): Map<string, string> {
+    const usedIn = (element: XmlElement): string[] => [...(this.#references.get(element)?.used ?? [])];
+    const dataSources = childrenOf(this.section('environments')).flatMap((each) => childrenOf(each, 'dataSource'));
+    const hidden = new Set(dataSources.flatMap(withDescendants).flatMap(usedIn));
+    const definitions = childrenOf(this.section('properties')).filter(({ attributes }) =>
+      hidden.has(attributes['name']!),
+    );
+    for (const name of definitions.flatMap(usedIn)) hidden.add(name);
+    return new Map([...this.#properties].filter(([name]) => !hidden.has(name) || name.startsWith(PARSER_OPTIONS)));
+  }
+
+  /** Reports each `${name}` in `parent` that has no value, and says whether all have one. */
+  checkResolved(parent: XmlElement, diagnostics: Diagnostics): boolean {
+    const faults = withDescendants(parent).flatMap((element) =>
+      (this.#references.get(element)?.unresolved ?? []).map((name) => {
+        const detail =
+          `The property \${${name}} has no value. Set it in <properties>, in the file that it names, or in the options:\n` +
+          `  properties: { '${name}': ... }`;
+        return errorAt(element, 'UNRESOLVED_PROPERTY', detail);
+      }),
+    );
+    for (const fault of faults) diagnostics.fault(fault);
+    return faults.length === 0;
+  }
+
+  /** The Java class that an attribute names, itself or through a `<typeAlias>`. */
+  classNameIn(element: XmlElement, attribute: string): string {
+    const name = element.attributes[attribute]!.trim();
+    const declaration = childrenOf(this.section('typeAliases'), 'typeAlias').find(
+      ({ attributes: { alias, type } }) => (alias ?? simpleNameOf(type!)).toLowerCase() === name.toLowerCase(),
+    );
+    return declaration?.attributes['type'] ?? name;
+  }
+
+  #load(section: XmlElement): [string, string][] {
+    const { attributes, location } = section;
+    const { resource, url } = attributes;
+    if (resource !== undefined && url !== undefined) {
+      throw errorAt(section, 'INVALID_OPTION', '<properties> takes a resource or a url, not both.');
+    }
+    const inline = Object.entries(propertiesOf(section));
+    if (resource === undefined && url === undefined) return inline;
+    const files =
+      resource === undefined
+        ? this.resources.requireAt(url!.trim(), 'The url', location)
+        : this.resources.require(resource, location);
+    return [...inline, ...readPropertiesFile(onlyFile(files, '<properties>', location))];
+  }
+
+  #expand(element: XmlElement, properties: ReadonlyMap<string, string>): XmlElement {
+    const used = new Set<string>();
+    const source: PropertySource = { get: (name) => (used.add(name), properties.get(name)) };
+    try {
+      const entries = Object.entries(element.attributes).map(
+        ([name, text]) => [name, expandProperties(text, source)] as const,
+      );
+      const children = childrenOf(element).map((child) => this.#expand(child, properties));
+      const expanded = { ...element, attributes: Object.fromEntries(entries), children };
+      const left = entries.flatMap(([, text]) => [...text.matchAll(REFERENCE)].map((match) => match[1]!));
+      const unresolved = [...new Set(left)].filter((name) => used.has(name) && !properties.has(name));
+      this.#references.set(expanded, { used, unresolved });
+      return expanded;
+    } catch (error) {
+      throw located(error, { location: element.location });
+    }
+  }
+}
+
+function withDescendants(element: XmlElement): XmlElement[] {
+  return [element, ...childrenOf(element).flatMap(withDescendants)];
+}

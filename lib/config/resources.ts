@@ -1,0 +1,82 @@
+import { dirname, isAbsolute, resolve, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { ConfigurationError } from '../errors/configuration-error.js';
+import type { SourceLocation } from '../errors/source-location.js';
+import { findFiles } from './find-files.js';
+
+const CLASSPATH = /^classpath\*?:/;
+const FILE_URL = /^file:/i;
+const OTHER_URL = /^[a-z][a-z\d+.-]+:(\/\/|file:)/i;
+
+const ASSETS_HINT =
+  'The compiler copies no XML or properties files to dist/. In a Nest application, add to nest-cli.json:\n' +
+  '  "compilerOptions": { "assets": ["**/*.xml", "**/*.properties"], "watchAssets": true }';
+
+/** Stands in for Java's class path, and finds the files that options and `mybatis-config.xml` name. */
+export class Resources {
+  /** Where a resource is looked for, nearest first. */
+  readonly roots: readonly string[];
+  readonly #cwd = process.cwd();
+
+  /** Java projects often keep the file in a subfolder of the class path, so the project's folders above it count too. */
+  constructor(configFile?: string) {
+    const roots = [configFile === undefined ? this.#cwd : dirname(configFile)];
+    while (roots.at(-1)!.startsWith(this.#cwd + sep)) roots.push(dirname(roots.at(-1)!));
+    this.roots = roots;
+  }
+
+  /** The files of a class path resource; none if it is not there. */
+  find(resource: string): string[] {
+    const name = resource.trim().replace(CLASSPATH, '');
+    for (const root of this.roots) {
+      const found = findFiles(name.replace(/^[/\\]+/, ''), root);
+      if (found.length > 0) return found;
+    }
+    return isAbsolute(name) && !CLASSPATH.test(resource) ? findFiles(name, this.#cwd) : [];
+  }
+
+  /** As `find`, but there must be one. */
+  require(resource: string, location?: SourceLocation): string[] {
+    const found = resource.trim() === '' ? [] : this.find(resource);
+    if (found.length === 0) throw noMatch(`The resource "${resource}"`, this.roots, location);
+    return found;
+  }
+
+  /** The files of a path, a glob, a `file:` URL or a `classpath:` name; none if nothing is there. */
+  findAt(place: string | URL, location?: SourceLocation): string[] {
+    const name = String(place);
+    return CLASSPATH.test(name) ? this.find(name) : findFiles(toPath(name, location), this.#cwd);
+  }
+
+  /** As `findAt`, but there must be one. `subject` says who names the place. */
+  requireAt(place: string | URL, subject: string, location?: SourceLocation): string[] {
+    const name = String(place);
+    const found = name.trim() === '' ? [] : this.findAt(name, location);
+    if (found.length > 0) return found;
+    throw noMatch(`${subject} "${name}"`, CLASSPATH.test(name) ? this.roots : [this.#cwd], location);
+  }
+}
+
+/** The one file that a place must stand for. */
+export function onlyFile(files: readonly string[], subject: string, location?: SourceLocation): string {
+  if (files.length === 1) return files[0]!;
+  const detail = `${subject} must name one file, but it matches ${files.length}.`;
+  throw new ConfigurationError('INVALID_OPTION', detail, { location });
+}
+
+function toPath(place: string, location: SourceLocation | undefined): string {
+  if (!FILE_URL.test(place) && !OTHER_URL.test(place)) return place;
+  try {
+    // Java reads `file:conf/db.properties` from the working directory.
+    return /^file:[^/]/i.test(place) ? resolve(decodeURIComponent(place.slice('file:'.length))) : fileURLToPath(place);
+  } catch {
+    // The URL is not shown: it may hold a password.
+    const detail = 'Only a local file can be named by a URL, as in file:///etc/shop/db.properties. Nothing is fetched.';
+    throw new ConfigurationError('INVALID_OPTION', detail, { location });
+  }
+}
+
+function noMatch(subject: string, folders: readonly string[], location?: SourceLocation): ConfigurationError {
+  const detail = `${subject} matches no file. Relative paths start at ${folders.join(' or ')}.\n${ASSETS_HINT}`;
+  return new ConfigurationError('NO_MATCHING_FILE', detail, { location });
+}
