@@ -1,0 +1,73 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { ConfigurationError } from '../../errors/configuration-error.js';
+import { messageOf, MybatisError } from '../../errors/mybatis-error.js';
+import { releaseClosedFiles } from './libsql.js';
+
+/** Where a data source keeps its database. */
+export interface DatabaseFile {
+  /** Absolute, so that libsql never takes it for the address of a server. */
+  readonly path: string;
+  /** Called before each connection is opened. */
+  prepare(): void;
+  /** Called when the last connection has been closed. */
+  release(): Promise<void>;
+}
+
+export function namedFile(file: string): DatabaseFile {
+  return { path: resolve(file), prepare: () => {}, release: releaseClosedFiles };
+}
+
+/** Stands in for `:memory:`, which SQLite can't share between connections without making readers wait. */
+export class TemporaryFile implements DatabaseFile {
+  readonly #folder = join(tmpdir(), `nestjs-mybatis-${randomUUID()}`);
+  readonly path = join(this.#folder, 'memory.db');
+  #exists = false;
+
+  prepare(): void {
+    if (this.#exists) return;
+    mkdirSync(this.#folder, { mode: 0o700 });
+    this.#exists = true;
+    allowListeners(1);
+    process.once('exit', this.#remove);
+  }
+
+  async release(): Promise<void> {
+    if (!this.#exists) return;
+    this.#exists = false;
+    process.off('exit', this.#remove);
+    allowListeners(-1);
+    // Only Windows refuses to remove a file that is open.
+    if (process.platform === 'win32') await releaseClosedFiles();
+    this.#remove();
+  }
+
+  readonly #remove = (): void => {
+    try {
+      rmSync(this.#folder, { recursive: true, force: true });
+    } catch {
+      // A leftover in the temporary folder must not fail a shutdown.
+    }
+  };
+}
+
+/** Many factories in one process are no leak, so their listeners don't count towards Node's warning. */
+function allowListeners(count: number): void {
+  const limit = process.getMaxListeners();
+  if (limit > 0) process.setMaxListeners(limit + count);
+}
+
+export function explainOpenFailure(path: string, cause: unknown): MybatisError {
+  if (cause instanceof MybatisError) return cause;
+  const detail = `The SQLite database ${path} can't be opened: ${reasonOf(path, cause)}`;
+  return new ConfigurationError('INVALID_URL', detail, { cause });
+}
+
+function reasonOf(path: string, cause: unknown): string {
+  const { code } = cause as { code?: string };
+  if (!existsSync(dirname(path))) return `the folder ${dirname(path)} does not exist. Create it, or correct the URL.`;
+  if (code === 'SQLITE_NOTADB') return 'the file is not a database, or is encrypted.';
+  return code ? messageOf(cause) : 'it is a folder, or this process may not read or create it.';
+}

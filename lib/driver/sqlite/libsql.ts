@@ -1,0 +1,57 @@
+import { loadOptional } from '../../support/load-optional.js';
+
+// The part of `libsql/promise` that is used, which its own declarations leave untyped. Its native code aborts the
+// process on a value of any other type than these, and on any use of a database after `close()`.
+
+export type StoredValue = null | string | number | bigint | Uint8Array;
+
+export interface NativeColumn {
+  readonly name: string;
+  /** The table's column that it comes from, and that column's declared type. */
+  readonly column: string | null;
+  readonly type: string | null;
+}
+
+export interface NativeStatement {
+  raw(): this;
+  columns(): NativeColumn[];
+  /** Runs up to the first row on another thread. The iterator reads the rest on this one, `ROWS_PER_FETCH` at a time. */
+  iterate(values: readonly StoredValue[]): Promise<Iterator<StoredValue[], undefined>>;
+  all(values: readonly StoredValue[]): Promise<StoredValue[][]>;
+  /** Takes one step on this thread, and resets the statement. */
+  get(values: readonly StoredValue[]): StoredValue[] | undefined;
+  run(values: readonly StoredValue[]): unknown;
+}
+
+export interface NativeDatabase {
+  readonly inTransaction: boolean;
+  prepare(sql: string): Promise<NativeStatement>;
+  exec(sql: string): Promise<void>;
+  defaultSafeIntegers(): this;
+  /** It blocks while `exec` or `prepare` is running. */
+  interrupt(): void;
+  close(): void;
+}
+
+export type NativeDatabaseClass = new (path: string, options: object) => NativeDatabase;
+
+export const ROWS_PER_FETCH = 100;
+
+export async function loadLibsql(): Promise<NativeDatabaseClass> {
+  // Only for the package itself does CommonJS report a missing package by its bare name.
+  await loadOptional('libsql', 'SQLite', () => import('libsql'));
+  const loaded: unknown = await import('libsql/promise');
+  return (loaded as { default: NativeDatabaseClass }).default;
+}
+
+/** libsql can't finalize a statement, and keeps a closed database's files open until its statements are collected. */
+export async function releaseClosedFiles(): Promise<void> {
+  // Node can be built without the inspector. The files are then closed by a later collection.
+  if (!process.features.inspector) return;
+  const { Session } = await import('node:inspector');
+  const session = new Session();
+  session.connect();
+  await new Promise((collected) => session.post('HeapProfiler.collectGarbage', collected));
+  await new Promise((finalized) => setImmediate(finalized));
+  session.disconnect();
+}
