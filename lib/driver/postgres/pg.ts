@@ -1,0 +1,52 @@
+import type { EventEmitter } from 'node:events';
+import type { Socket } from 'node:net';
+import { loadOptional } from '../../support/load-optional.js';
+
+// The part of `pg` that is used. It is declared here so that the package's own types don't need `@types/pg`.
+
+export type WireValue = string | Buffer | null;
+
+export interface Field {
+  readonly name: string;
+  /** The table and the column that it comes from, or 0. */
+  readonly tableID: number;
+  readonly columnID: number;
+  readonly dataTypeID: number;
+  readonly dataTypeModifier: number;
+}
+
+/** Sends the protocol's messages, and emits those of the server. */
+export interface PgProtocol extends EventEmitter {
+  readonly stream: Socket;
+  connect(portOrPath: number | string, host?: string): void;
+  requestSsl(): void;
+  cancel(processId: number, secretKey: number): void;
+  parse(message: { name: string; text: string; types: readonly number[] }): void;
+  bind(message: { statement: string; values: readonly WireValue[] }): void;
+  describe(message: { type: 'P' }): void;
+  execute(message: object): void;
+  close(message: { type: 'S' | 'P'; name: string }): void;
+  sync(): void;
+}
+
+export interface PgClient extends EventEmitter {
+  readonly connection: PgProtocol;
+  readonly host: string;
+  readonly port: number;
+  readonly ssl: object | boolean;
+  readonly processID: number;
+  readonly secretKey: number;
+  connect(): Promise<unknown>;
+  query(submittable: { submit(protocol: PgProtocol): void }): unknown;
+  end(): Promise<void>;
+}
+
+export interface Pg {
+  readonly Client: new (options: object) => PgClient;
+  readonly Connection: new (options: object) => PgProtocol;
+}
+
+export async function loadPg(): Promise<Pg> {
+  const loaded: unknown = await loadOptional('pg', 'PostgreSQL', () => import('pg'));
+  return (loaded as { default: Pg }).default;
+}

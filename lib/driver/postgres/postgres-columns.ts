@@ -1,0 +1,77 @@
+import type { Column, ColumnKind, Row } from '../../types/result-set.js';
+import type { Field } from './pg.js';
+import { TYPE } from './type-ids.js';
+
+type Decode = (text: string) => unknown;
+
+export interface PostgresColumn extends Column {
+  /** Undefined where the server's text is the raw cell. */
+  readonly decode: Decode | undefined;
+}
+
+const INTEGER = ['integer', Number] as const;
+
+/** Any other type is text, as the server writes it. */
+const KINDS: Readonly<Record<number, readonly [ColumnKind, Decode?]>> = {
+  [TYPE.bool]: ['boolean', (text) => Number(text === 't')],
+  [TYPE.bytea]: ['bytes', (text) => Buffer.from(text.slice(2), 'hex')],
+  [TYPE.int2]: INTEGER,
+  [TYPE.int4]: INTEGER,
+  [TYPE.oid]: INTEGER,
+  [TYPE.int8]: ['integer', (text) => (Number.isSafeInteger(Number(text)) ? Number(text) : text)],
+  [TYPE.float4]: ['float', Number],
+  [TYPE.float8]: ['float', Number],
+  [TYPE.numeric]: ['decimal'],
+  [TYPE.json]: ['json'],
+  [TYPE.jsonb]: ['json'],
+  [TYPE.date]: ['date'],
+  [TYPE.time]: ['time'],
+  [TYPE.timestamp]: ['timestamp'],
+  [TYPE.timestamptz]: ['timestamp'],
+  [TYPE.bit]: ['bits', toBits],
+  [TYPE.varbit]: ['bits', toBits],
+};
+
+/** `elementType` is set for an array. */
+export function toColumn(field: Field, elementType: number | undefined): PostgresColumn {
+  const type = elementType ?? field.dataTypeID;
+  const isOneBit = type === TYPE.bit && field.dataTypeModifier === 1;
+  const [kind, decode] = isOneBit ? (['boolean', Number] as const) : (KINDS[type] ?? ['text']);
+  if (elementType === undefined) return { label: field.name, kind, decode };
+  return { label: field.name, kind: 'array', elementKind: kind, decode: (text) => readArray(text, decode) };
+}
+
+/** Turns the server's text into raw cells, in place. */
+export function decodeRows(columns: readonly PostgresColumn[], rows: unknown[][]): Row[] {
+  columns.forEach(({ decode }, index) => {
+    if (decode === undefined) return;
+    for (const row of rows) if (row[index] !== null) row[index] = decode(row[index] as string);
+  });
+  return rows;
+}
+
+function toBits(digits: string): Buffer {
+  const bytes = digits.padStart(Math.ceil(digits.length / 8) * 8, '0').match(/.{8}/g) ?? [];
+  return Buffer.from(bytes.map((byte) => Number.parseInt(byte, 2)));
+}
+
+/** Reads `{{1,NULL},{"a \"b\"",c}}`. Bounds before it, as in `[0:1]={...}`, are dropped. */
+function readArray(text: string, decode: Decode = String): unknown {
+  const open: unknown[][] = [[]];
+  for (let index = text.indexOf('{'); index < text.length; index++) {
+    const char = text[index];
+    if (char === '{') open.push([]);
+    else if (char === '}') open.at(-2)!.push(open.pop());
+    else if (char === '"') {
+      const start = ++index;
+      while (text[index] !== '"') index += text[index] === '\\' ? 2 : 1;
+      open.at(-1)!.push(decode(text.slice(start, index).replaceAll(/\\(.)/gs, '$1')));
+    } else if (char !== ',') {
+      const start = index;
+      while (text[index + 1] !== ',' && text[index + 1] !== '}') index++;
+      const item = text.slice(start, index + 1);
+      open.at(-1)!.push(item === 'NULL' ? null : decode(item));
+    }
+  }
+  return open[0]![0];
+}

@@ -1,0 +1,125 @@
+import { TimeZone } from '../../types/time-zone.js';
+import type { Connection } from '../connection.js';
+import { POSTGRES } from '../dialects.js';
+import type { PostgresConfig } from '../driver-config.js';
+import type { Driver } from '../driver.js';
+import { loadTlsContext, verifiesCertificate } from '../tls.js';
+import { loadPg, type Pg } from './pg.js';
+import { PostgresConnection } from './postgres-connection.js';
+import { connectError, isServerError } from './postgres-errors.js';
+import { Wire } from './wire.js';
+
+export function createPostgresDriver(config: PostgresConfig): Driver {
+  const { host, port, database } = config;
+  const zone = TimeZone.parse(config.timeZone);
+  return {
+    dialect: POSTGRES,
+    identity: { system: 'postgresql', host: config.socketPath ?? host, port, database },
+    connect: () => connect(config, zone),
+    close: async () => {},
+  };
+}
+
+async function connect(config: PostgresConfig, zone: TimeZone): Promise<Connection> {
+  const pg = await loadPg();
+  const deadline = performance.now() + config.connectTimeoutMs;
+  const options = await clientOptionsOf(config);
+  try {
+    return await open(pg, options, config, zone, deadline).catch((error: unknown) => {
+      if (config.tls.mode !== 'preferred' || !options.ssl || !mayPreferPlainText(error)) throw error;
+      return open(pg, { ...options, ssl: false }, config, zone, deadline);
+    });
+  } catch (error) {
+    throw connectError(error, config.socketPath ?? `${config.host}:${config.port}`);
+  }
+}
+
+/** The server has no TLS, or its pg_hba.conf has no line for encrypted connections. */
+function mayPreferPlainText(error: unknown): boolean {
+  return isServerError(error) ? error.code === '28000' : String(error).includes('does not support SSL');
+}
+
+async function open(
+  pg: Pg,
+  options: object,
+  config: PostgresConfig,
+  zone: TimeZone,
+  deadline: number,
+): Promise<Connection> {
+  const client = new pg.Client(options);
+  const wire = new Wire(pg, client);
+  const timer = setTimeout(() => {
+    const timedOut = new Error(`no answer within ${config.connectTimeoutMs} ms`);
+    client.connection.emit('error', timedOut);
+  }, deadline - performance.now());
+  try {
+    await client.connect();
+    const settings = Object.entries(sessionSettingsOf(config, zone));
+    const calls = settings.map((_, index) => `pg_catalog.set_config($${2 * index + 1}, $${2 * index + 2}, false)`);
+    await wire.ask(`SELECT ${calls.join(', ')}`, ...settings.flat());
+    const connection = new PostgresConnection(wire, zone);
+    for (const sql of config.initSql) {
+      await connection.execute({
+        sql,
+        marks: [],
+        values: [],
+        writes: true,
+        reuse: false,
+        keys: undefined,
+        outputs: undefined,
+      });
+    }
+    return connection;
+  } catch (error) {
+    const wasLost = !wire.isOpen && error instanceof Error && error.cause !== undefined;
+    wire.destroy();
+    throw wasLost ? error.cause : error;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+async function clientOptionsOf(config: PostgresConfig): Promise<Record<string, unknown>> {
+  const { tls, socketPath } = config;
+  const password = await config.password();
+  // As in libpq, a Unix socket is never encrypted; a mode that demands it fails there.
+  const isPlain = tls.mode === 'disabled' || (tls.mode === 'preferred' && socketPath !== undefined);
+  return {
+    keepAlive: true,
+    application_name: config.applicationName,
+    options: config.serverOptions,
+    ...config.driverOptions,
+    host: socketPath ?? config.host,
+    port: config.port,
+    database: config.database,
+    user: config.username,
+    password,
+    ssl: !isPlain && {
+      ...(await loadTlsContext(tls)),
+      // Older versions of pg would check the certificate of an IP address against "localhost".
+      host: config.host,
+      rejectUnauthorized: verifiesCertificate(tls.mode),
+      ...(tls.mode === 'verify-ca' && { checkServerIdentity: () => undefined }),
+    },
+    connectionString: undefined,
+    query_timeout: undefined,
+    pipeline: false,
+  };
+}
+
+/** The forms in which cells are read, whatever the server's defaults are. */
+function sessionSettingsOf({ schema }: PostgresConfig, zone: TimeZone): Record<string, string> {
+  return {
+    TimeZone: zoneSettingOf(zone),
+    DateStyle: 'ISO',
+    bytea_output: 'hex',
+    extra_float_digits: '3',
+    ...(schema !== undefined && { search_path: schema }),
+  };
+}
+
+/** PostgreSQL reads an offset as POSIX does, where east of Greenwich is negative. */
+function zoneSettingOf({ name, fixedOffset }: TimeZone): string {
+  if (name === 'UTC' || fixedOffset === undefined) return name;
+  return `<${fixedOffset.replace(':', '')}>${fixedOffset.startsWith('-') ? '+' : '-'}${fixedOffset.slice(1)}`;
+}
