@@ -8,19 +8,51 @@ export interface KnownObject {
 /** Stands for an object that later rows have nothing to add to. */
 export const FINISHED: KnownObject = { object: undefined, children: undefined };
 
-/** The objects of one result map under one parent, by identity. Most parents have one, which needs no Map. */
+/**
+ * The objects of one result map under one parent, by identity. Rows mostly come with ascending ids, and a key above
+ * all others is new, so the Map is built only when a key is out of that order.
+ */
 export class KnownObjects {
+  readonly #keys: unknown[];
+  readonly #objects: KnownObject[];
+  #byKey: Map<unknown, KnownObject> | undefined;
   #lastKey: unknown;
-  #last: KnownObject | undefined;
-  #earlier: Map<unknown, KnownObject> | undefined;
+  #last: KnownObject;
+
+  constructor(key: unknown, first: KnownObject) {
+    this.#keys = [(this.#lastKey = key)];
+    this.#objects = [(this.#last = first)];
+  }
 
   get(key: unknown): KnownObject | undefined {
-    return key === this.#lastKey ? this.#last : this.#earlier?.get(key);
+    if (key === this.#lastKey) return this.#last;
+    if (this.#byKey === undefined && this.#isAscending(key)) return undefined;
+    return this.#index().get(key);
   }
 
   add(key: unknown, known: KnownObject): void {
-    if (this.#last !== undefined) (this.#earlier ??= new Map()).set(this.#lastKey, this.#last);
+    if (this.#byKey === undefined && this.#isAscending(key)) {
+      this.#keys.push(key);
+      this.#objects.push(known);
+    } else {
+      this.#index().set(key, known);
+    }
     this.#lastKey = key;
     this.#last = known;
   }
+
+  #isAscending(key: unknown): boolean {
+    return typeof key === 'number' && typeof this.#lastKey === 'number' && key > this.#lastKey;
+  }
+
+  #index(): Map<unknown, KnownObject> {
+    return (this.#byKey ??= new Map(this.#keys.map((key, position) => [key, this.#objects[position]!])));
+  }
+}
+
+/** `siblings` holds the objects under one parent, by the slot of their plan. */
+export function remember(siblings: KnownObjects[], slot: number, key: unknown, known: KnownObject): void {
+  const objects = siblings[slot];
+  if (objects === undefined) siblings[slot] = new KnownObjects(key, known);
+  else objects.add(key, known);
 }

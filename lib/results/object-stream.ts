@@ -2,7 +2,7 @@ import { ResultError } from '../errors/result-error.js';
 import type { RowBounds } from '../mapping/row-bounds.js';
 import type { Awaitable } from '../support/awaitable.js';
 import type { Row } from '../types/result-set.js';
-import { FINISHED, KnownObjects } from './known-objects.js';
+import { FINISHED, type KnownObjects, remember } from './known-objects.js';
 import type { MappingRun } from './mapping-run.js';
 import { createKnown, extendKnown } from './plan/merge-row.js';
 import type { RootPlan } from './plan/plan-cache.js';
@@ -108,7 +108,7 @@ export class ObjectStream {
       this.#keep(object, row);
       this.#isLastOpen = true;
     } else if (key !== undefined && this.#position < this.#start) {
-      (this.#known[plan.slot] ??= new KnownObjects()).add(key, FINISHED);
+      remember(this.#known, plan.slot, key, FINISHED);
     }
     this.#position++;
   }

@@ -1,5 +1,6 @@
+import { randomUUID } from 'node:crypto';
 import type { Row } from '../../types/result-set.js';
-import type { PropertyPath } from '../objects/property-path.js';
+import { defineValue, type PropertyPath } from '../objects/property-path.js';
 import type { ColumnValue } from './columns.js';
 
 export interface ColumnProperty {
@@ -7,18 +8,57 @@ export interface ColumnProperty {
   readonly value: ColumnValue;
 }
 
-/** Copies a row's columns to an object's properties, and says whether any had a value. Most of the time goes here. */
-export function fillColumns(
-  object: object,
-  properties: readonly ColumnProperty[],
-  row: Row,
-  setsNulls: boolean,
-): boolean {
-  let isFound = false;
-  for (const { path, value } of properties) {
-    const read = value.read(row);
-    if (read !== null) isFound = true;
-    if (read !== null || setsNulls) path.set(object, read);
+/** Copies a row's columns to an object's properties, and says whether any had a value. */
+export type Fill = (object: object, row: Row) => boolean;
+
+/** Most of the time of mapping goes here, so the loop is unrolled where the process allows generated code. */
+export function fillOf(properties: readonly ColumnProperty[], setsNulls: boolean): Fill {
+  try {
+    return unrolled(properties, setsNulls);
+  } catch {
+    return looped(properties, setsNulls);
   }
-  return isFound;
+}
+
+function looped(properties: readonly ColumnProperty[], setsNulls: boolean): Fill {
+  return (object, row) => {
+    let isFound = false;
+    for (const { path, value } of properties) {
+      const read = value.read(row);
+      if (read !== null) isFound = true;
+      if (read !== null || setsNulls) path.set(object, read);
+    }
+    return isFound;
+  };
+}
+
+/**
+ * An assignment that always meets the same name is several times faster than one in a loop. The source holds only
+ * positions: names and converters are passed in as values, so no text of a mapper or a column can become code.
+ */
+function unrolled(properties: readonly ColumnProperty[], setsNulls: boolean): Fill {
+  const steps = properties.map(({ path, value }, position) => {
+    const read = value.isRaw ? `row[${value.index}]` : `value${position}.read(row)`;
+    const set = path.direct === undefined ? `path${position}.set(object, read)` : `object[name${position}] = read`;
+    return `read = ${read}; if (read !== null) isFound = true; if (read !== null || ${setsNulls}) ${set};`;
+  });
+  const constants = properties.map(
+    (_, at) => `const { path: path${at}, value: value${at} } = properties[${at}], name${at} = path${at}.direct;`,
+  );
+  // Functions with equal source share what V8 has learnt about them, which the comment prevents.
+  const source = `'use strict'; /* ${randomUUID()} */ ${constants.join('\n')}
+    return (object, row) => { let read, isFound = false; ${steps.join('\n')} return isFound; };`;
+  // oxlint-disable-next-line typescript/no-implied-eval
+  const create = new Function('properties', source) as (given: readonly ColumnProperty[]) => Fill;
+  return create(properties);
+}
+
+/**
+ * V8 turns a plain object into a slow dictionary once some 16 computed names have been assigned to it, unless another
+ * object has had them defined in that order. This is that object, and it has its effect for as long as it is kept.
+ */
+export function layoutOf(properties: readonly ColumnProperty[]): object {
+  const layout = {};
+  for (const { path } of properties) defineValue(layout, path.names[0]!, null);
+  return layout;
 }

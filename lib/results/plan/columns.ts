@@ -24,6 +24,11 @@ export class ColumnValue {
     this.#location = location;
   }
 
+  /** The cell is the value already. */
+  get isRaw(): boolean {
+    return this.#reader === undefined;
+  }
+
   read(row: Row): unknown {
     if (this.#reader === undefined) return row[this.index];
     try {

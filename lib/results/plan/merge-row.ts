@@ -1,5 +1,5 @@
 import type { Row } from '../../types/result-set.js';
-import { FINISHED, KnownObjects } from '../known-objects.js';
+import { FINISHED, type KnownObjects, remember } from '../known-objects.js';
 import type { MappingRun } from '../mapping-run.js';
 import type { ObjectPlan } from './placement.js';
 
@@ -27,7 +27,7 @@ export function createKnown(
   const children = plan.hasJoins && key !== undefined ? [] : undefined;
   const object = plan.create(row, run, children);
   if (object !== null && key !== undefined) {
-    (siblings[plan.slot] ??= new KnownObjects()).add(key, children === undefined ? FINISHED : { object, children });
+    remember(siblings, plan.slot, key, children === undefined ? FINISHED : { object, children });
   }
   return object;
 }

@@ -4,7 +4,7 @@ import type { KnownObjects } from '../known-objects.js';
 import type { MappingRun } from '../mapping-run.js';
 import { Shape } from '../objects/shape.js';
 import { autoMap, isAutoMapped } from './auto-mapping.js';
-import { type ColumnProperty, fillColumns } from './column-properties.js';
+import { type ColumnProperty, type Fill, fillOf, layoutOf } from './column-properties.js';
 import type { ColumnValue } from './columns.js';
 import { type Construction, planConstruction } from './construction.js';
 import { JoinedProperty } from './joined-property.js';
@@ -19,10 +19,12 @@ export class PropertiesPlan implements ObjectPlan {
   readonly identity: RowIdentity;
   readonly slot: number;
   readonly hasJoins: boolean;
+  /** It only has to stay alive. */
+  readonly layout: object;
   readonly #id: string;
   readonly #ancestorSlot: number;
   readonly #isRoot: boolean;
-  readonly #setsNulls: boolean;
+  readonly #fill: Fill;
   readonly #keepsEmpty: boolean;
   readonly #construction: Construction;
   readonly #columns: ColumnProperty[] = [];
@@ -36,13 +38,14 @@ export class PropertiesPlan implements ObjectPlan {
     this.#id = resultMap.id;
     this.#ancestorSlot = context.slotOf(resultMap.id);
     this.#isRoot = placement.depth === 0;
-    this.#setsNulls = context.settings.callSettersOnNulls;
     this.#keepsEmpty = context.settings.returnInstanceForEmptyRow;
     this.#construction = planConstruction(context, placement, shape);
     for (const mapping of resultMap.properties) this.#plan(context, placement, shape, mapping);
     if (isAutoMapped(context, placement)) {
       this.#columns.push(...autoMap(context, placement, shape, this.#construction.takenColumns));
     }
+    this.#fill = fillOf(this.#columns, context.settings.callSettersOnNulls);
+    this.layout = layoutOf(this.#columns);
     this.hasJoins = this.#joins.length > 0;
     this.identity = identityOf(context, placement, shape);
   }
@@ -51,7 +54,7 @@ export class PropertiesPlan implements ObjectPlan {
     const hasArguments = this.#construction.arguments.length > 0;
     const object = hasArguments ? this.#constructFrom(row, run) : this.#construction.construct();
     if (object === null) return null;
-    let isFound = fillColumns(object, this.#columns, row, this.#setsNulls) || hasArguments || this.#keepsEmpty;
+    let isFound = this.#fill(object, row) || hasArguments || this.#keepsEmpty;
     let isLoading = false;
     for (const select of this.#selects) {
       if (!select.begin(object, row, run)) continue;
