@@ -28,7 +28,16 @@ export interface RenderedSql extends MarkedSql {
   readonly emptyLoops: readonly string[];
 }
 
+/** A statement as users are shown it. It is never sent. */
+export interface SqlPreview {
+  readonly sql: string;
+  /** Before type handlers, and without OUT parameters. */
+  readonly values: unknown[];
+}
+
 /** A compiled statement body. */
 export interface Script {
   render(parameter: unknown, syntax: SqlSyntax): RenderedSql;
+  /** Under `substitution: 'raw'` it lists a `#{}` inside quotes or a comment as MyBatis does, which `render` never binds. */
+  preview(parameter: unknown, syntax: SqlSyntax): SqlPreview;
 }

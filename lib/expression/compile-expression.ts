@@ -1,0 +1,63 @@
+import { MybatisError } from '../errors/mybatis-error.js';
+import { ScriptError } from '../errors/script-error.js';
+import type { SourceLocation } from '../errors/source-location.js';
+import type { Evaluate } from './evaluators.js';
+import { ExpressionCompiler } from './expression-compiler.js';
+import type { ExpressionContext } from './expression-context.js';
+import type { Scope } from './scope.js';
+import { parseExpression } from './syntax/parse-expression.js';
+
+/**
+ * What an expression is for. A `test` gives a plain value. The other two give tagged values, in which the file's own
+ * strings are trusted: a `value` itself, or the items of a `collection`.
+ */
+export type ExpressionUse = 'test' | 'value' | 'collection';
+
+const MAX_QUOTED_LENGTH = 200;
+
+/** A faulty expression is reported as a warning, and fails when it is reached. */
+export function compileExpression(
+  source: string,
+  use: ExpressionUse,
+  location: SourceLocation,
+  context: ExpressionContext,
+): (scope: Scope) => unknown {
+  const explain = (error: unknown): MybatisError => explained(error, `the expression "${abridged(source)}"`, location);
+  let evaluate: Evaluate;
+  try {
+    const compiler = new ExpressionCompiler({
+      ...context,
+      warnAtStartUp: (error) => context.warnAtStartUp(explain(error)),
+      warnAtRunTime: (error) => context.warnAtRunTime(explain(error)),
+    });
+    evaluate = compiler[use](parseExpression(source));
+  } catch (error) {
+    if (!(error instanceof ScriptError)) throw error;
+    context.warnAtStartUp(explain(error));
+    evaluate = () => {
+      throw error;
+    };
+  }
+  return (scope) => {
+    try {
+      return evaluate(scope, undefined);
+    } catch (error) {
+      throw explain(error);
+    }
+  };
+}
+
+/** A new error that says where `error` was met. What a user's getter or method threw becomes its cause. */
+export function explained(error: unknown, subject: string, location: SourceLocation): MybatisError {
+  if (error instanceof ScriptError) return new ScriptError(error.code, `In ${subject}: ${error.detail}`, { location });
+  if (error instanceof MybatisError) return error.addContext({ location });
+  // Its message stays in the cause, since it may quote a value.
+  const thrown = error instanceof Error ? error.name : typeof error;
+  const detail = `In ${subject}: A getter or a method threw (${thrown}). See this error's cause.`;
+  return new ScriptError('EXPRESSION_FAILED', detail, { location, cause: error });
+}
+
+export function abridged(source: string): string {
+  const text = source.slice(0, MAX_QUOTED_LENGTH).trim();
+  return source.length > MAX_QUOTED_LENGTH ? `${text}...` : text;
+}

@@ -1,0 +1,76 @@
+import { ScriptError } from '../errors/script-error.js';
+import type { Scope } from './scope.js';
+import type { EachMode } from './syntax/syntax-tree.js';
+import { ARITHMETIC } from './values/arithmetic.js';
+import { looselyEquals } from './values/comparison.js';
+import { isTruthy } from './values/conversions.js';
+import { untagged } from './values/tagged-values.js';
+import { itemsOf } from './values/value-kinds.js';
+
+/** `self` is the current item inside a projection or a selection. */
+export type Evaluate = (scope: Scope, self: unknown) => unknown;
+
+const NO_VALUES: readonly unknown[] = [];
+
+export function allOf(parts: readonly Evaluate[]): (scope: Scope, self: unknown) => readonly unknown[] {
+  return parts.length === 0 ? () => NO_VALUES : (scope, self) => parts.map((part) => part(scope, self));
+}
+
+export function unary(operator: '!' | '-' | '+' | '~', operand: Evaluate): Evaluate {
+  if (operator === '!') return (scope, self) => !isTruthy(untagged(operand(scope, self)));
+  if (operator === '-') return (scope, self) => ARITHMETIC['-'](0, operand(scope, self));
+  return operator === '~' ? (scope, self) => ARITHMETIC['^'](-1, operand(scope, self)) : operand;
+}
+
+/** `and` and `or` give the operand that decided, not a boolean. */
+export function logical(operator: '&&' | '||', left: Evaluate, right: Evaluate): Evaluate {
+  const decisive = operator === '||';
+  return (scope, self) => {
+    const value = left(scope, self);
+    return isTruthy(untagged(value)) === decisive ? value : right(scope, self);
+  };
+}
+
+export function equalsNull(operand: Evaluate, wanted: boolean): Evaluate {
+  return (scope, self) => (operand(scope, self) == null) === wanted;
+}
+
+/** `x == ''` holds for 0 and false too, which drops filters. `warn` is called the first time that it does. */
+export function equalsEmpty(operand: Evaluate, wanted: boolean, warn: (error: ScriptError) => void): Evaluate {
+  let hasWarned = false;
+  return (scope, self) => {
+    const value = operand(scope, self);
+    if (typeof value === 'string') return (value === '') === wanted;
+    const isEqual = looselyEquals(value, '');
+    if (isEqual && !hasWarned) {
+      hasWarned = true;
+      const detail =
+        `A ${typeof value} was taken for '', since in OGNL 0 and false equal the empty string. ` +
+        'For a number or a boolean, compare with null only.';
+      warn(new ScriptError('EXPRESSION_FAILED', detail));
+    }
+    return isEqual === wanted;
+  };
+}
+
+export function each(mode: EachMode, target: Evaluate, body: Evaluate): Evaluate {
+  return (scope, self) => {
+    const source = target(scope, self);
+    if (source === null) return null;
+    const items = itemsOf(source);
+    if (mode === 'project') return items.map((item) => body(scope, item));
+    const selected = items.filter((item) => isTruthy(body(scope, item)));
+    if (mode === 'all') return selected;
+    return mode === 'first' ? selected.slice(0, 1) : selected.slice(-1);
+  };
+}
+
+export function subscript(which: string, target: Evaluate): Evaluate {
+  return (scope, self) => {
+    const items = itemsOf(target(scope, self));
+    if (which === '*') return [...items];
+    if (which === '$') return items.slice(-1);
+    const index = which === '^' ? 0 : items.length >> 1;
+    return items.slice(index, index + 1);
+  };
+}

@@ -1,0 +1,22 @@
+import type { MybatisError } from '../errors/mybatis-error.js';
+import type { ClassLookup } from './java/class-lookup.js';
+import type { Scope } from './scope.js';
+import type { Variables } from './variables.js';
+
+/** What the expressions of one statement are compiled with. */
+export interface ExpressionContext {
+  readonly variables: Variables;
+  readonly classes: ClassLookup;
+  readonly databaseId: string | undefined;
+  /** Reports, at start-up, what will fail or surprise if it is reached. */
+  readonly warnAtStartUp: (error: MybatisError) => void;
+  readonly warnAtRunTime: (error: MybatisError) => void;
+}
+
+/** Reads a name that stands first in a path: a variable, one of MyBatis's two own names, or the parameter's. */
+export function nameReader(name: string, context: ExpressionContext): (scope: Scope) => unknown {
+  const variable = context.variables.reference(name);
+  if (name === '_parameter') return (scope) => (scope.isSet(variable) ? scope.read(variable) : scope.parameterObject);
+  if (name === '_databaseId') return () => context.databaseId ?? null;
+  return (scope) => scope.read(variable);
+}

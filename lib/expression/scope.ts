@@ -1,0 +1,77 @@
+import { ScriptError } from '../errors/script-error.js';
+import { didYouMean } from '../support/did-you-mean.js';
+import type { TypeRegistry } from '../types/type-registry.js';
+import { type ArgumentNames, MethodArguments, parameterObjectOf } from './method-arguments.js';
+import { RawSql } from './raw-sql.js';
+import { entryOf } from './values/members.js';
+import { type Fields, kindOf } from './values/value-kinds.js';
+import type { Variable } from './variables.js';
+
+const COLLECTION_NAMES = ['list', 'collection', 'array'];
+
+/** What names mean in one call of a statement. */
+export class Scope {
+  /** The tagged value of each variable; undefined while it is not set. */
+  readonly slots: unknown[];
+  /** How the parameter answers to names: a scalar to all, a collection to a few, and an object by its properties. */
+  readonly shape: 'scalar' | 'collection' | 'object' | 'arguments';
+  /** The sole argument, or all of them in an array. */
+  readonly root: unknown;
+  readonly #parameter: unknown;
+  readonly #names: ArgumentNames | undefined;
+
+  constructor(parameter: unknown, slotCount: number, types: Pick<TypeRegistry, 'isScalar'>) {
+    this.slots = [];
+    for (let slot = 0; slot < slotCount; slot++) this.slots.push(undefined);
+    this.#parameter = parameter;
+    let root = parameter;
+    if (parameter instanceof MethodArguments) {
+      this.#names = parameter.names;
+      root = parameter.names.isSole ? parameter.values[0] : parameter.values;
+    }
+    this.root = root ?? null;
+    this.shape = this.#names?.isSole === false ? 'arguments' : shapeOf(root, types);
+  }
+
+  /** `_parameter` */
+  get parameterObject(): unknown {
+    return parameterObjectOf(this.#parameter) ?? null;
+  }
+
+  isSet({ slot }: Variable): boolean {
+    return slot !== undefined && this.slots[slot] !== undefined;
+  }
+
+  read({ name, slot }: Variable): unknown {
+    const value = slot === undefined ? undefined : this.slots[slot];
+    if (value !== undefined) return value;
+    const { root, shape } = this;
+    if (shape === 'scalar') return root;
+    if (shape === 'object') {
+      const property = Object.hasOwn(root as object, name)
+        ? ((root as Fields)[name] ?? null)
+        : entryOf(root as object, name);
+      if (property !== undefined) return property;
+      return this.#names?.positions.has(name) ? root : null;
+    }
+    const position = this.#names?.positions.get(name);
+    if (shape === 'arguments' && position !== undefined) return (root as unknown[])[position] ?? null;
+    if (shape === 'collection' && (position !== undefined || COLLECTION_NAMES.includes(name))) return root;
+    throw this.#unknown(name);
+  }
+
+  #unknown(name: string): ScriptError {
+    const declared = this.#names?.declared ?? [];
+    const numbered = declared.map((_, position) => `param${position + 1}`);
+    const names = [...new Set([...declared, ...(this.shape === 'collection' ? COLLECTION_NAMES : numbered)])];
+    const known = names.length === 0 ? 'The method has no arguments.' : `The names are ${names.join(', ')}.`;
+    return new ScriptError('UNKNOWN_PARAMETER', `No parameter is named "${name}".${didYouMean(name, names)} ${known}`);
+  }
+}
+
+function shapeOf(root: unknown, types: Pick<TypeRegistry, 'isScalar'>): Scope['shape'] {
+  const kind = kindOf(root);
+  if (kind === 'record') return 'object';
+  if (kind === 'array' || kind === 'set') return 'collection';
+  return root instanceof RawSql || types.isScalar(root) ? 'scalar' : 'object';
+}

@@ -1,0 +1,45 @@
+import { WholeDouble } from './tagged-values.js';
+import { entriesOf, failure, itemsOf, kindOf, MapEntry } from './value-kinds.js';
+
+const MAX_DEPTH = 32;
+
+/** What Java's `String.valueOf` gives. */
+export function javaText(value: unknown, depth = 0): string {
+  if (typeof value === 'string') return value;
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? String(value) : doubleText(value);
+  if (value instanceof WholeDouble) return doubleText(value.value);
+  if (depth > MAX_DEPTH) throw failure('A value that contains itself has no text.');
+  const inner = (item: unknown): string => javaText(item, depth + 1);
+  if (value instanceof MapEntry) return `${inner(value.key)}=${inner(value.value)}`;
+  const kind = kindOf(value);
+  if (kind === 'null') return 'null';
+  if (kind === 'date') return dateText(value as Date);
+  if (kind === 'array' || kind === 'set') return `[${itemsOf(value).map(inner).join(', ')}]`;
+  if (kind === 'other') throw failure('A function or a symbol has no text.');
+  if (kind !== 'map' && kind !== 'record' && hasOwnText(value)) return value.toString();
+  const entries = entriesOf(value as object).map(([key, item]) => `${inner(key)}=${inner(item)}`);
+  return `{${entries.join(', ')}}`;
+}
+
+function hasOwnText(value: unknown): value is { toString(): string } {
+  const { toString } = value as { toString?: unknown };
+  return typeof toString === 'function' && toString !== Object.prototype.toString;
+}
+
+function doubleText(value: number): string {
+  if (!Number.isFinite(value)) return String(value);
+  const size = Math.abs(value);
+  if (size === 0 || (size >= 1e-3 && size < 1e7)) return withFraction(String(value));
+  const [digits, exponent] = value.toExponential().split('e');
+  return `${withFraction(digits!)}E${Number(exponent)}`;
+}
+
+function withFraction(digits: string): string {
+  return digits.includes('.') ? digits : `${digits}.0`;
+}
+
+function dateText(date: Date): string {
+  if (Number.isNaN(date.getTime())) throw failure('An invalid Date has no text.');
+  const [weekday, day, month, year, time] = date.toUTCString().replace(',', '').split(' ');
+  return `${weekday} ${month} ${day} ${time} UTC ${year}`;
+}

@@ -1,0 +1,87 @@
+import { isDate, isMap, isSet, isUint8Array } from 'node:util/types';
+import { ScriptError } from '../../errors/script-error.js';
+
+/** A `record` is a plain object, which stands for a Java map or bean alike. An `instance` is of a user's class. */
+export type ValueKind =
+  | 'null'
+  | 'string'
+  | 'number'
+  | 'boolean'
+  | 'date'
+  | 'bytes'
+  | 'array'
+  | 'set'
+  | 'map'
+  | 'record'
+  | 'instance'
+  | 'other';
+
+export type Fields = Record<string, unknown>;
+
+export class MapEntry {
+  constructor(
+    readonly key: unknown,
+    readonly value: unknown,
+  ) {}
+}
+
+export function kindOf(value: unknown): ValueKind {
+  const type = typeof value;
+  if (type === 'string' || type === 'number' || type === 'boolean') return type;
+  if (type === 'bigint') return 'number';
+  if (value === null || value === undefined) return 'null';
+  if (type !== 'object') return 'other';
+  if (Array.isArray(value)) return 'array';
+  if (isRecord(value)) return 'record';
+  // Under Jest, values come from more than one realm, where `instanceof` fails.
+  if (isDate(value)) return 'date';
+  if (isSet(value)) return 'set';
+  if (isMap(value)) return 'map';
+  return isUint8Array(value) ? 'bytes' : 'instance';
+}
+
+export function isRecord(value: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+const DESCRIPTIONS: Readonly<Record<ValueKind, string>> = {
+  null: 'null',
+  string: 'a string',
+  number: 'a number',
+  boolean: 'a boolean',
+  date: 'a Date',
+  bytes: 'a Buffer',
+  array: 'an array',
+  set: 'a Set',
+  map: 'a Map',
+  record: 'an object',
+  instance: 'an object',
+  other: 'a function or a symbol',
+};
+
+/** Messages say what kind of value was met, and never the value. */
+export function describe(value: unknown): string {
+  return DESCRIPTIONS[kindOf(value)];
+}
+
+export function failure(problem: string): ScriptError {
+  return new ScriptError('EXPRESSION_FAILED', problem);
+}
+
+export function isIterable(value: unknown): value is Iterable<unknown> {
+  return typeof value === 'object' && value !== null && Symbol.iterator in value;
+}
+
+export function entriesOf(map: object): [unknown, unknown][] {
+  return isMap(map) ? [...map] : Object.entries(map);
+}
+
+/** What `in` and a projection run over: a collection's items, a map's values, or else the value alone. */
+export function itemsOf(value: unknown): readonly unknown[] {
+  const kind = kindOf(value);
+  if (kind === 'array') return value as unknown[];
+  if (kind === 'null') return [];
+  if (kind === 'map' || kind === 'record') return entriesOf(value as object).map(([, item]) => item);
+  return isIterable(value) ? [...value] : [value];
+}

@@ -1,0 +1,86 @@
+import { Diagnostics } from '../errors/diagnostics.js';
+import { located } from '../errors/mybatis-error.js';
+import { Scope } from '../expression/scope.js';
+import type { SqlSyntax } from '../sql/sql-syntax.js';
+import type { XmlNode, XmlText } from '../xml/xml-node.js';
+import { assemble, type AssembledSql } from './assemble.js';
+import { Draft, type Step } from './draft.js';
+import { compileBody } from './nodes/compile-body.js';
+import { compileParameterMap } from './parameter-map.js';
+import { createScriptContext, type ScriptContext } from './script-context.js';
+import type { ScriptOptions } from './script-options.js';
+import type { RenderedSql, Script, SqlPreview } from './script.js';
+import { whiteSpaceShrinker } from './shrink-white-space.js';
+import { compileFixedText } from './text/compile-text.js';
+import { hasSubstitution } from './text/delimited.js';
+import { expandSqlFunctions } from './text/sql-functions.js';
+
+/** Compiles a statement's body, whose includes and properties have been expanded. Faults go to the diagnostics. */
+export function compileScript(nodes: readonly XmlNode[], options: ScriptOptions): Script {
+  const body = withSqlFunctions(nodes, options);
+  const isStatic = body.every(isFixedText);
+  const context = createScriptContext(options, isStatic);
+  return new CompiledScript(isStatic ? compileFixedText(body, ' ', context) : compileBody(body, context), context);
+}
+
+/** Compiles the SQL that a provider returned during a call, and throws its faults. */
+export function compileProvidedScript(nodes: readonly XmlNode[], options: Omit<ScriptOptions, 'diagnostics'>): Script {
+  const diagnostics = new Diagnostics();
+  const script = compileScript(nodes, { ...options, diagnostics });
+  diagnostics.throwFaults();
+  return script;
+}
+
+function isFixedText(node: XmlNode): node is XmlText {
+  return node.kind === 'text' && !hasSubstitution(node.text);
+}
+
+function withSqlFunctions(nodes: readonly XmlNode[], options: ScriptOptions): readonly XmlNode[] {
+  return nodes.map((node) =>
+    node.kind === 'text'
+      ? expandSqlFunctions(node, options)
+      : { ...node, children: withSqlFunctions(node.children, options) },
+  );
+}
+
+class CompiledScript implements Script {
+  readonly #write: Step;
+  readonly #context: ScriptContext;
+  readonly #shrink: ((assembled: AssembledSql) => AssembledSql) | undefined;
+  readonly #bindBareMarks: ((assembled: AssembledSql, draft: Draft) => AssembledSql) | undefined;
+
+  constructor(write: Step, context: ScriptContext) {
+    const { settings, parameterMap } = context.options;
+    this.#write = write;
+    this.#context = context;
+    this.#shrink = settings.shrinkWhitespacesInSql ? whiteSpaceShrinker() : undefined;
+    this.#bindBareMarks = parameterMap && compileParameterMap(parameterMap, context);
+    context.variables.seal();
+  }
+
+  render(parameter: unknown, syntax: SqlSyntax): RenderedSql {
+    return this.#run(parameter, syntax, false);
+  }
+
+  preview(parameter: unknown, syntax: SqlSyntax): SqlPreview {
+    const { sql, values, parameters } = this.#run(
+      parameter,
+      syntax,
+      this.#context.options.settings.substitution === 'raw',
+    );
+    return { sql, values: values.filter((_, index) => parameters[index]!.mode !== 'OUT') };
+  }
+
+  #run(parameter: unknown, syntax: SqlSyntax, bindsAnywhere: boolean): RenderedSql {
+    const { variables, options } = this.#context;
+    try {
+      const draft = new Draft(new Scope(parameter, variables.slotCount, options.types), syntax);
+      this.#write(draft);
+      let assembled = assemble(draft, bindsAnywhere);
+      if (this.#shrink !== undefined) assembled = this.#shrink(assembled);
+      return this.#bindBareMarks === undefined ? assembled : this.#bindBareMarks(assembled, draft);
+    } catch (error) {
+      throw located(error, { statement: options.statement });
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import type { SqlSyntax } from '../../sql/sql-syntax.js';
+
+const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+const BARE_NAME = /^(?:\p{L}|\d*_)[\p{L}\p{N}\p{M}_$]*$/u;
+const QUOTED_NAME = /^(?:`[\p{L}\p{N}\p{M}_$]+`|"[\p{L}\p{N}\p{M}_$]+"|\[[\p{L}\p{N}\p{M}_$]+\])$/u;
+const DIRECTION = /^(?:asc|desc)$/i;
+const SPACE = /[ \t\r\n]+/;
+
+/** No database has names this long, and it keeps every check short. */
+export const MAX_ITEM_LENGTH = 1000;
+
+/** Words that a server takes for syntax, or for a value, where a name was meant. */
+const KEYWORDS: ReadonlySet<string> = new Set(
+  `all alter and as asc between binary by call cascade case collate create cross current_role current_user default delete
+  desc distinct distinctrow div drop dumpfile else except exists false fetch for from glob grant group having ignore ilike
+  in inner insert intersect interval into is isnull join lateral left like limit lock minus mod natural not notnull null
+  on or order outer outfile procedure regexp returning revoke right rlike select session_user set straight_join
+  system_user table then true truncate union update using values when where with xor`.split(/\s+/),
+);
+
+export function isNumber(text: string): boolean {
+  return text.length <= MAX_ITEM_LENGTH && NUMBER.test(text);
+}
+
+export function isDirection(text: string): boolean {
+  return DIRECTION.test(text);
+}
+
+/** `title`, `b.title` or `` `b`.`title` ``. */
+export function isName(text: string, syntax: SqlSyntax): boolean {
+  if (text.length > MAX_ITEM_LENGTH || KEYWORDS.has(text.toLowerCase())) return false;
+  return text.split('.').every((part) => BARE_NAME.test(part) || isQuotedName(part, syntax));
+}
+
+function isQuotedName(text: string, syntax: SqlSyntax): boolean {
+  if (!QUOTED_NAME.test(text)) return false;
+  if (text.startsWith('"')) return syntax.doubleQuotes === 'identifier';
+  return text.startsWith('`') ? syntax.backtickIdentifiers : syntax.bracketIdentifiers;
+}
+
+/** The words of each item of a comma-separated list. */
+export function itemsOfList(text: string): string[][] {
+  return text.split(',').map((item) => item.split(SPACE).filter((word) => word !== ''));
+}
+
+export function isNumberList(items: readonly string[][]): boolean {
+  return items.every((words) => words.length === 1 && isNumber(words[0]!));
+}
+
+/** Names and numbers, each with an optional direction. */
+export function isNameList(items: readonly string[][], syntax: SqlSyntax): boolean {
+  return items.every(
+    ([first = '', direction = 'asc', extra]) =>
+      extra === undefined && isDirection(direction) && (isNumber(first) || isName(first, syntax)),
+  );
+}

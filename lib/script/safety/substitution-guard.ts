@@ -1,0 +1,133 @@
+import type { Enclosure, LexicalState } from '../../sql/lexical-state.js';
+import { SqlLexer } from '../../sql/sql-lexer.js';
+import type { SqlSyntax } from '../../sql/sql-syntax.js';
+import { Fragment, type Origin } from '../fragment.js';
+import { ClauseTracker, type Expectation } from './clause-tracker.js';
+import { isDirection, isName, isNameList, isNumberList, itemsOfList, MAX_ITEM_LENGTH } from './plain-values.js';
+import { unsafe } from './refusal.js';
+
+const NAME_CHARACTER = /[\w$.\u0080-\uffff]/;
+const LEADING_NAME = /^[\w$.\u0080-\uffff]*/;
+const DIGITS = /^\d+$/;
+const BLANK = /^[ \t\r\n]*$/;
+
+const PROBLEMS: Readonly<Record<Expectation, string>> = {
+  nothing: 'would begin a statement.',
+  names: 'is not a number, a name, or a list of them with optional asc or desc. A keyword is not a name.',
+  number: 'stands where only a number may, such as on the right of a comparison.',
+  numbers: 'stands where only numbers may, such as in IN (...) or after LIMIT.',
+};
+
+/** Escapes or checks each untrusted `${}` value of one call, for the place where it has ended up. */
+export class SubstitutionGuard {
+  readonly quotedValues: [number, number][] = [];
+  readonly #parts: readonly Fragment[];
+  readonly #syntax: SqlSyntax;
+  readonly #clauses = new ClauseTracker();
+  readonly #lastUntrusted: number;
+  /** The name or the number that the SQL so far ends in, which a value would continue. */
+  #wordBefore = '';
+  #characterBefore = ' ';
+
+  constructor(parts: readonly Fragment[], syntax: SqlSyntax) {
+    this.#parts = parts;
+    this.#syntax = syntax;
+    this.#lastUntrusted = parts.findLastIndex(({ origin }) => origin !== undefined);
+  }
+
+  /** Gives the fragment to write at `offset`. It must be asked for each part in turn. */
+  admit(index: number, state: LexicalState, offset: number): Fragment {
+    let part = this.#parts[index]!;
+    if (part.origin !== undefined) {
+      part = new Fragment(this.#safeText(part.text, part.origin, index, state));
+      if (state.open !== undefined && state.open.kind !== 'comment')
+        this.quotedValues.push([offset, offset + part.text.length]);
+    }
+    if (index < this.#lastUntrusted && part.text !== '') this.#pass(part, state);
+    return part;
+  }
+
+  #pass(part: Fragment, state: LexicalState): void {
+    const { text } = part;
+    this.#clauses.follow(part.read(this.#syntax, state).cues);
+    let start = text.length;
+    while (start > 0 && NAME_CHARACTER.test(text[start - 1]!)) start--;
+    this.#wordBefore = (start === 0 ? this.#wordBefore + text : text.slice(start)).slice(0, MAX_ITEM_LENGTH + 1);
+    this.#characterBefore = text.at(-1)!;
+  }
+
+  #safeText(text: string, origin: Origin, index: number, state: LexicalState): string {
+    const { open, carry } = state;
+    if (open?.kind === 'comment') return this.#inComment(text, origin, carry);
+    if (open?.closer.startsWith('$')) return this.#inDollarQuotes(text, origin, state);
+    if (open !== undefined) return this.#inQuotes(text, origin, open, state);
+    if (carry.startsWith('/*')) return ` ${this.#inComment(text, origin, '')}`;
+    if (carry.startsWith('$') || (carry === '--' && !/^\w/.test(text))) {
+      throw unsafe(origin, `comes right after "${carry}", and would decide what that means.`);
+    }
+    // Without a value between them, the file's own characters could make "--" or "/*".
+    if (text === '') return /^[-/*]$/.test(carry) ? ' ' : '';
+    if (BLANK.test(text)) return text;
+    if (!this.#fitsCode(text, origin, index)) throw unsafe(origin, PROBLEMS[this.#clauses.expected]);
+    return /^[+-]/.test(text) && !/[\s(,]/.test(this.#characterBefore) ? ` ${text}` : text;
+  }
+
+  #fitsCode(text: string, origin: Origin, index: number): boolean {
+    const { expected, isAfterValue } = this.#clauses;
+    if (expected === 'nothing' || (isAfterValue && /^\s*[+-]/.test(text))) return false;
+    if (DIGITS.test(text)) return true;
+    if (origin.isBoolean) return expected === 'names';
+    // The value is judged with what it is glued to, since that is what the server reads.
+    const [before, after] = [this.#wordBefore, this.#wordAfter(index)];
+    const whole =
+      (before.startsWith('.') && !/^\.\d/.test(before) ? '_' : '') +
+      before +
+      text +
+      (after.endsWith('.') ? `${after}_` : after);
+    const items = itemsOfList(whole);
+    if (items.length === 1 && items[0]!.length === 1 && isDirection(items[0]![0]!)) return true;
+    if (expected === 'names') return isNameList(items, this.#syntax);
+    if (isNumberList(items)) return expected === 'numbers' || items.length === 1;
+    // In `= ${alias}.id` and `= b.${column}`, it is the file that asks for a name.
+    return (/^[^\d]/.test(before) || /^[^\d]/.test(after)) && isName(whole, this.#syntax);
+  }
+
+  #wordAfter(index: number): string {
+    let next = index + 1;
+    while (this.#parts[next]?.text === '') next++;
+    const part = this.#parts[next];
+    return part === undefined || part.origin !== undefined ? '' : LEADING_NAME.exec(part.text)![0];
+  }
+
+  #inQuotes(text: string, origin: Origin, open: Enclosure, { carry, conditional }: LexicalState): string {
+    const { closer } = open;
+    if (carry !== '' && (text === '' || text.startsWith(closer) || text.startsWith('\\'))) {
+      throw unsafe(origin, 'comes right after a backslash, which would undo its escaping.');
+    }
+    if (closer === ']' && text.includes(closer)) throw unsafe(origin, 'holds a "]", which has no escape inside [ ].');
+    if (conditional && /[*/]/.test(text)) throw unsafe(origin, 'holds "*" or "/", and could end the /*! */ round it.');
+    // Only MySQL reads on after a NUL.
+    if (text.includes('\0') && !this.#syntax.mysqlComments) throw unsafe(origin, "holds a NUL, which SQL text can't.");
+    return (open.backslashEscapes ? text.replaceAll('\\', '\\\\') : text).replaceAll(closer, closer + closer);
+  }
+
+  /** Dollar quotes have no escapes, and in DO or CREATE they hold code of their own. */
+  #inDollarQuotes(text: string, origin: Origin, state: LexicalState): string {
+    if (this.#clauses.isRoutine && !this.#isPlain(text)) throw unsafe(origin, PROBLEMS.names);
+    const { open, carry } = new SqlLexer(text, this.#syntax, state).finish();
+    const staysInside = state.carry === '' && carry === '' && open === state.open;
+    if (!staysInside || text.includes('\0')) throw unsafe(origin, 'could end the dollar quotes round it.');
+    return text;
+  }
+
+  /** A comment may be a hint that the server acts on, so it takes no more than code does. */
+  #inComment(text: string, origin: Origin, carry: string): string {
+    if (!this.#isPlain(text)) throw unsafe(origin, PROBLEMS.names);
+    return text === '' && carry !== '' ? ' ' : text;
+  }
+
+  #isPlain(text: string): boolean {
+    if (/[\r\n]/.test(text)) return false;
+    return BLANK.test(text) || isDirection(text) || isNameList(itemsOfList(text), this.#syntax);
+  }
+}

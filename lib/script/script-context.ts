@@ -1,0 +1,24 @@
+import type { ExpressionContext } from '../expression/expression-context.js';
+import { ClassLookup } from '../expression/java/class-lookup.js';
+import { Variables } from '../expression/variables.js';
+import type { ScriptOptions } from './script-options.js';
+
+/** What all parts of one statement are compiled with. */
+export interface ScriptContext extends ExpressionContext {
+  readonly options: ScriptOptions;
+  /** A body with no element and no `${}`. As in MyBatis, it has no `_parameter`, and its faults stop start-up. */
+  readonly isStatic: boolean;
+}
+
+export function createScriptContext(options: ScriptOptions, isStatic: boolean): ScriptContext {
+  const { statement, diagnostics, logger } = options;
+  return {
+    options,
+    isStatic,
+    variables: new Variables(),
+    classes: new ClassLookup(options.classes),
+    databaseId: options.databaseId,
+    warnAtStartUp: (error) => diagnostics.warn(error.addContext({ statement })),
+    warnAtRunTime: (error) => logger.warn(error.addContext({ statement }).message.replace(/^\[\w+\] /, ''), statement),
+  };
+}

@@ -1,0 +1,34 @@
+import type { Diagnostics } from '../errors/diagnostics.js';
+import type { SqlDialect } from '../sql/sql-dialect.js';
+import type { JavaClasses } from '../support/java-classes.js';
+import type { MybatisLogger } from '../support/logger.js';
+import type { TypeName } from '../types/type-name.js';
+import type { TypeRegistry } from '../types/type-registry.js';
+import type { ParameterMapping } from './script.js';
+import type { SqlFunction } from './sql-function.js';
+
+export interface ScriptSettings {
+  readonly substitution: 'safe' | 'raw';
+  readonly nullableOnForEach: boolean;
+  readonly shrinkWhitespacesInSql: boolean;
+}
+
+export interface ScriptOptions {
+  /** The statement's full id. */
+  readonly statement: string;
+  readonly settings: ScriptSettings;
+  readonly dialect: SqlDialect;
+  readonly databaseId: string | undefined;
+  readonly types: TypeRegistry;
+  /** Holds the static classes that expressions name. */
+  readonly classes: JavaClasses;
+  /** The user's own, by name without the `$`. */
+  readonly sqlFunctions?: Readonly<Record<string, SqlFunction>>;
+  /** Its `@Field` declarations apply to the placeholders, also when the parameter is a plain object. */
+  readonly parameterType?: TypeName;
+  /** What bare `?` marks stand for, in order. */
+  readonly parameterMap?: readonly ParameterMapping[];
+  readonly diagnostics: Diagnostics;
+  /** Takes the warnings that only a call can reveal. */
+  readonly logger: MybatisLogger;
+}
