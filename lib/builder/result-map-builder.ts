@@ -37,8 +37,8 @@ export class ResultMapBuilder {
     for (const declaration of declarations.resultMaps.values()) this.#declared(declaration);
   }
 
-  /** The map that a `resultType` stands for. */
-  forType(statement: string, type: TypeName, location: SourceLocation): ResultMap {
+  /** The map that a `resultType` stands for. With none, it gives plain objects. */
+  forType(statement: string, type: TypeName | undefined, location: SourceLocation): ResultMap {
     this.#input.types.check({ javaType: type, location });
     return this.#bare(`${statement}-Inline`, type, location);
   }

@@ -1,0 +1,73 @@
+import { Diagnostics } from '../errors/diagnostics.js';
+import { MapperError } from '../errors/mapper-error.js';
+import type { SourceLocation } from '../errors/source-location.js';
+import type { MappedStatement } from '../mapping/mapped-statement.js';
+import { compileProvidedScript, compileScript } from '../script/compile-script.js';
+import type { ParameterMapping } from '../script/script.js';
+import { simpleNameOf } from '../support/java-classes.js';
+import { SCRIPT_GRAMMAR } from '../xml/mapper-grammar.js';
+import { parseXml } from '../xml/parse-xml.js';
+import { validateXml } from '../xml/validate-xml.js';
+import type { XmlElement, XmlNode } from '../xml/xml-node.js';
+import { invalid, textOf, typeOf } from './attributes.js';
+import { expandBody } from './body-expander.js';
+import { expandCustomElements } from './custom-elements.js';
+import type { Declaration } from './declaration-table.js';
+import type { Declarations } from './declarations.js';
+import type { ModelInput } from './model-input.js';
+import { ProvidedScript } from './provided-script.js';
+
+/** Turns the SQL of a statement, wherever it was written, into a script. */
+export function compileBody(
+  { id: statement, namespace, element }: Declaration,
+  parameterMap: readonly ParameterMapping[] | undefined,
+  declarations: Declarations,
+  input: ModelInput,
+): Pick<MappedStatement, 'script' | 'body'> {
+  const { settings, dialect, databaseId, types, classes, sqlFunctions, logger, properties } = input;
+  const { sql, location } = element;
+  const parameterType = typeOf(element, 'parameterType');
+  const options = { statement, settings, dialect, databaseId, types, classes, sqlFunctions, logger, parameterType };
+
+  const bodyOf = (text: string | undefined, diagnostics: Diagnostics): XmlNode[] => {
+    const written =
+      text === undefined
+        ? element.children.filter((child) => child.kind === 'text' || child.name !== 'selectKey')
+        : parseSql(text, location, namespace, { ...input, diagnostics });
+    return expandBody(written, { statement, namespace, properties, declarations, diagnostics });
+  };
+
+  if (typeof sql === 'function') {
+    const script = new ProvidedScript(sql, { statement, databaseId }, location, (text) => {
+      const diagnostics = new Diagnostics();
+      const nodes = bodyOf(text, diagnostics);
+      diagnostics.throwFaults();
+      return compileProvidedScript(nodes, options);
+    });
+    return { script, body: undefined };
+  }
+  const { diagnostics } = input;
+  const body = bodyOf(sql, diagnostics);
+  checkLanguage(element, body);
+  return { script: compileScript(body, { ...options, parameterMap, diagnostics }), body };
+}
+
+/** SQL from a decorator or a provider is plain text, unless it starts with `<script>`. */
+function parseSql(sql: string, location: SourceLocation, namespace: string, input: ModelInput): readonly XmlNode[] {
+  if (!/^\s*<script[\s>]/.test(sql)) return [{ kind: 'text', text: sql, location }];
+  const { element } = expandCustomElements(parseXml(sql, location), namespace, input);
+  return validateXml(element, SCRIPT_GRAMMAR, input.diagnostics) ? element.children : [];
+}
+
+function checkLanguage(element: XmlElement, body: readonly XmlNode[]): void {
+  const lang = textOf(element, 'lang');
+  // MyBatis-Plus has a subclass of the XML driver, with the same language.
+  if (lang === undefined || /^(?:xml|(?:mybatis)?XMLLanguageDriver)$/i.test(simpleNameOf(lang))) return;
+  if (!/^raw(?:LanguageDriver)?$/i.test(simpleNameOf(lang))) {
+    const detail = `lang="${lang}" is not supported. Write the statement with MyBatis's XML elements, and remove lang.`;
+    throw new MapperError('UNSUPPORTED_LANGUAGE', detail);
+  }
+  if (body.some((node) => node.kind === 'element' || /(?<!\\)\$\{/.test(node.text))) {
+    throw invalid(element, `lang="${lang}" allows no dynamic elements and no \${}. Remove lang to use them.`);
+  }
+}

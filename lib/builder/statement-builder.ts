@@ -1,0 +1,136 @@
+import { located } from '../errors/mybatis-error.js';
+import type { CacheDefinition } from '../mapping/cache-definition.js';
+import type { MappedStatement, StatementKind } from '../mapping/mapped-statement.js';
+import type { ResultMap } from '../mapping/result-map.js';
+import { choiceOf, elementsOf, expandAttributes, flagOf, integerOf, listOf, textOf, typeOf } from './attributes.js';
+import { DeclarationTable, type Declaration } from './declaration-table.js';
+import type { Declarations } from './declarations.js';
+import { qualify } from './ids.js';
+import type { ModelInput } from './model-input.js';
+import { ParameterMaps } from './parameter-maps.js';
+import { unknownResultMap } from './references.js';
+import type { ResultMapBuilder } from './result-map-builder.js';
+import { compileBody } from './statement-body.js';
+
+export class StatementBuilder {
+  readonly statements = new Map<string, MappedStatement>();
+  readonly #declarations: Declarations;
+  readonly #resultMaps: ResultMapBuilder;
+  readonly #parameterMaps: ParameterMaps;
+  readonly #caches: ReadonlyMap<string, CacheDefinition>;
+  readonly #input: ModelInput;
+
+  constructor(
+    declarations: Declarations,
+    resultMaps: ResultMapBuilder,
+    caches: ReadonlyMap<string, CacheDefinition>,
+    input: ModelInput,
+  ) {
+    this.#declarations = declarations;
+    this.#resultMaps = resultMaps;
+    this.#parameterMaps = new ParameterMaps(declarations, input);
+    this.#caches = caches;
+    this.#input = input;
+    for (const declaration of declarations.statements.values()) {
+      if (declaration.isValid) this.#build(declaration, declaration.element.name as StatementKind);
+    }
+  }
+
+  #build(declaration: Declaration, kind: StatementKind): MappedStatement | undefined {
+    const { id, namespace, element } = declaration;
+    // The parts are tried one by one, so that a fault in one doesn't hide those in the others.
+    const attempt = <T>(step: () => T): T | undefined => this.#attempt(declaration, step);
+    const resultMaps = attempt(() => this.#resultMapsOf(declaration));
+    const options = attempt(() => this.#optionsOf(declaration, kind));
+    const keys = kind === 'insert' || kind === 'update' ? attempt(() => this.#keysOf(declaration)) : undefined;
+    const parameterMap = attempt(() => this.#parameterMaps.of(declaration));
+    if (parameterMap === undefined && textOf(element, 'parameterMap') !== undefined) return undefined;
+    const compiled = attempt(() => compileBody(declaration, parameterMap, this.#declarations, this.#input));
+    if (!resultMaps || !options || !compiled) return undefined;
+
+    const statement = { id, namespace, kind, ...compiled, ...options, resultMaps, keys, location: element.location };
+    this.statements.set(id, statement);
+    return statement;
+  }
+
+  #attempt<T>({ id, element }: Declaration, step: () => T): T | undefined {
+    return this.#input.diagnostics.attempt(() => {
+      try {
+        return step();
+      } catch (error) {
+        throw located(error, { location: element.location, statement: id });
+      }
+    });
+  }
+
+  #optionsOf({ namespace, element }: Declaration, kind: StatementKind): StatementOptions {
+    const { settings } = this.#input;
+    const isSelect = kind === 'select';
+    const timeout = integerOf(element, 'timeout') ?? settings.defaultStatementTimeout;
+    const fetchSize = integerOf(element, 'fetchSize', -Infinity) ?? settings.defaultFetchSize;
+    return {
+      statementType: choiceOf(element, 'statementType', ['STATEMENT', 'PREPARED', 'CALLABLE']) ?? 'PREPARED',
+      resultSets: listOf(element, 'resultSets'),
+      resultOrdered: flagOf(element, 'resultOrdered') ?? false,
+      // To JDBC, a timeout of 0 is none, and a fetch size below 1 is only a hint to stream.
+      timeoutMs: timeout ? timeout * 1000 : undefined,
+      fetchSize: fetchSize !== undefined && fetchSize > 0 ? fetchSize : undefined,
+      cache: this.#caches.get(namespace),
+      useCache: flagOf(element, 'useCache') ?? element.name === 'select',
+      flushCache: flagOf(element, 'flushCache') ?? !isSelect,
+      affectsData: !isSelect || (flagOf(element, 'affectData') ?? false),
+    };
+  }
+
+  #resultMapsOf({ id, namespace, element }: Declaration): ResultMap[] {
+    const { location } = element;
+    const references = listOf(element, 'resultMap');
+    const type = typeOf(element, 'resultType');
+    if (references.length === 0) {
+      const needsNoType = element.name === 'selectKey' || (element.name === 'select' && element.sql !== undefined);
+      return type !== undefined || needsNoType ? [this.#resultMaps.forType(id, type, location)] : [];
+    }
+    const declared = this.#declarations.resultMaps;
+    return references.flatMap((reference) => {
+      const own = qualify(reference, namespace);
+      // In a list, MyBatis also finds the maps of other namespaces by their short ids.
+      const fullId = references.length > 1 && !declared.get(own) ? (declared.index.resolve(reference) ?? own) : own;
+      const resultMap = this.#resultMaps.resultMaps.get(fullId);
+      const fault = resultMap ? undefined : unknownResultMap(fullId, location, this.#declarations);
+      if (fault !== undefined) this.#input.diagnostics.fault(fault.addContext({ statement: id }));
+      return resultMap ?? [];
+    });
+  }
+
+  /** A `<selectKey>` wins over `useGeneratedKeys`. Without a `keyProperty`, neither does anything. */
+  #keysOf(owner: Declaration): MappedStatement['keys'] {
+    const selectKey = this.#selectKeyOf(owner);
+    const { element } = selectKey ?? owner;
+    const targets = { properties: listOf(element, 'keyProperty'), columns: listOf(element, 'keyColumn') };
+    const hasTargets = targets.properties.length > 0;
+    if (selectKey === undefined) {
+      const byDefault = this.#input.settings.useGeneratedKeys && element.name === 'insert';
+      const isWanted = flagOf(element, 'useGeneratedKeys') ?? byDefault;
+      return isWanted && hasTargets ? { kind: 'generated', ...targets } : undefined;
+    }
+    const order = choiceOf(element, 'order', ['BEFORE', 'AFTER']) ?? 'AFTER';
+    const statement = this.#build(selectKey, 'select');
+    return statement && hasTargets ? { kind: 'selectKey', ...targets, order, statement } : undefined;
+  }
+
+  #selectKeyOf(owner: Declaration): Declaration | undefined {
+    const elements = elementsOf(owner.element).filter(({ name }) => name === 'selectKey');
+    if (elements.length === 0) return undefined;
+    const { databaseId, properties, diagnostics } = this.#input;
+    const id = `${owner.id}!selectKey`;
+    const candidates = new DeclarationTable('<selectKey>', databaseId);
+    for (const element of elements) candidates.add({ ...owner, id, element: expandAttributes(element, properties) });
+    candidates.duplicates().forEach((fault) => diagnostics.fault(fault));
+    return candidates.get(id);
+  }
+}
+
+type StatementOptions = Omit<
+  MappedStatement,
+  'id' | 'namespace' | 'kind' | 'script' | 'body' | 'resultMaps' | 'keys' | 'location'
+>;
