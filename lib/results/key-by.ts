@@ -1,7 +1,8 @@
 import { isDate } from 'node:util/types';
-import { readPath, splitPath } from './objects/property-path.js';
+
 import { ResultError } from '../errors/result-error.js';
 import { didYouMean } from '../support/did-you-mean.js';
+import { readPath, splitPath } from './objects/property-path.js';
 import type { Shapes } from './objects/shapes.js';
 import { encode } from './plan/row-identity.js';
 

@@ -36,7 +36,7 @@ export class ResultMapper {
     this.#environment = { model, types, settings, logger, shapes };
     this.#plans = new PlanCache(this.#environment);
     this.#slots = new Slots(shapes, types);
-    this.#writes = new ParameterWrites(this.#environment, this.#slots);
+    this.#writes = new ParameterWrites(this.#environment, this.#slots, this.#plans);
   }
 
   /** The objects of a select; a list of lists if it has several result maps. Only nested selects make it a promise. */

@@ -3,7 +3,7 @@ import { callHandler } from './call-handler.js';
 import { type Conversion, Mismatch } from './conversion.js';
 import { EnumTable } from './enum-table.js';
 import type { Column, ColumnKind } from './result-set.js';
-import { toBoolean, toDigits, toExactInteger } from './scalar-values.js';
+import { isInteger, toBoolean, toDigits, toExactInteger } from './scalar-values.js';
 import type { TimeZone } from './time-zone.js';
 import type { Scalar } from './value-type.js';
 
@@ -51,7 +51,8 @@ function sizedInteger(bits: number): Coercion {
   };
 }
 
-function toDate(cell: unknown, { timeZone }: ReadingRules): Date | null {
+function toDate(cell: unknown, rules: ReadingRules): Date | null {
+  const { timeZone } = rules;
   if (typeof cell === 'string') {
     const date = timeZone.toDate(cell);
     if (date !== undefined) return date;
@@ -61,7 +62,7 @@ function toDate(cell: unknown, { timeZone }: ReadingRules): Date | null {
   }
   if (typeof cell === 'number') return new Date(cell);
   if (isDate(cell)) return cell;
-  if (isUint8Array(cell)) return toDate(decoded(cell), { timeZone, unsafeIntegers: 'string' });
+  if (isUint8Array(cell)) return toDate(decoded(cell), rules);
   throw new Mismatch('is not a date. To read it as it is, declare it as string');
 }
 
@@ -137,6 +138,9 @@ function scalarReader(column: Column, declared: Scalar, rules: ReadingRules): Ce
   if (kind === 'array') return arrayReader(column, declared, rules);
   const scalar = declared === 'any' ? NATURAL[kind] : declared;
   if (isAlreadyRight(kind, scalar, rules)) return undefined;
+  // SQLite's integer columns may hold anything, which stays as it is unless a type is declared.
+  if (kind === 'integer' && declared === 'any')
+    return (cell) => (typeof cell === 'string' && isInteger(cell) ? BigInt(cell) : cell);
   const coerce = COERCIONS[scalar];
   if (kind !== 'bits') return (cell) => (cell === null ? null : coerce(cell, rules));
   return (cell) => (cell === null ? null : coerce(BigInt(`0x0${(cell as Buffer).toString('hex')}`), rules));

@@ -18,6 +18,10 @@ export function toDigits(value: unknown): string {
   return `${sign === '-' ? '-' : ''}${before}${after === '' ? '' : '.'}${after}`;
 }
 
+export function isInteger(text: string): boolean {
+  return /^-?\d+$/.test(text);
+}
+
 /** A number where that is exact. */
 export function toExactInteger(value: bigint): number | bigint {
   const number = Number(value);

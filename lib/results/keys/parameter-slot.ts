@@ -19,28 +19,25 @@ export class Slots {
     this.#types = types;
   }
 
-  /** It changes nothing, and throws if the value could not be set later. */
-  find(root: unknown, names: readonly string[], purpose: string): Slot {
+  /** It changes nothing, and throws if the value could not be set later. `step` names of the path led to `root`. */
+  find(root: unknown, names: readonly string[], purpose: string, step = 0): Slot {
     const refuse = (what: string): never => {
-      const detail = `${purpose} "${names.join('.')}" has nowhere to go: ${what}.`;
-      throw new ResultError('NO_KEY_TARGET', detail);
+      throw new ResultError('NO_KEY_TARGET', `${purpose} "${names.join('.')}" has nowhere to go: ${what}.`);
     };
-    if (this.#types.isScalar(root) || Array.isArray(root)) return refuse('pass an object that can take it');
+    const name = names[step]!;
+    const isLast = step === names.length - 1;
+    if (this.#types.isScalar(root) || (Array.isArray(root) && !(name in root)))
+      refuse('pass an object that can take it');
     const owner = root as object;
-    const [name, ...rest] = names as [string, ...string[]];
-    const next = rest.length > 0 ? readProperty(owner, name) : undefined;
-    if (next !== null && next !== undefined) {
-      return Array.isArray(next)
-        ? this.find(next[Number(rest[0])], rest.slice(1), purpose)
-        : this.find(next, rest, purpose);
-    }
+    const next = isLast ? undefined : readProperty(owner, name);
+    if (next !== null && next !== undefined) return this.find(next, names, purpose, step + 1);
 
     const shape = this.#shapes.ofObject(owner);
     const isOwn = Object.hasOwn(owner, name);
     if (!isOwn && !shape.canSet(name)) throw unknownProperty(shape, name);
     if (isOwn ? Object.isFrozen(owner) : !Object.isExtensible(owner)) refuse('the object is frozen or sealed');
-    if (rest.length === 0) return { declared: shape.declared(name), set: (value) => writeProperty(owner, name, value) };
-    const { path, declared } = this.#shapes.property(shape, names.join('.'));
+    if (isLast) return { declared: shape.declared(name), set: (value) => writeProperty(owner, name, value) };
+    const { path, declared } = this.#shapes.property(shape, names.slice(step).join('.'));
     return { declared, set: (value) => path.set(owner, value) };
   }
 

@@ -7,6 +7,8 @@ import type { ResultSet } from '../../types/result-set.js';
 import { readPath, splitPath } from '../objects/property-path.js';
 import { Columns } from '../plan/columns.js';
 import type { Environment } from '../plan/placement.js';
+import type { PlanCache } from '../plan/plan-cache.js';
+import { mapCursorOutput } from './cursor-output.js';
 import { isList, LIST_NAMES } from './key-owners.js';
 import type { Slot, Slots } from './parameter-slot.js';
 
@@ -14,8 +16,10 @@ import type { Slot, Slots } from './parameter-slot.js';
 export class ParameterWrites {
   readonly #environment: Environment;
   readonly #slots: Slots;
+  readonly #plans: PlanCache;
 
-  constructor(environment: Environment, slots: Slots) {
+  constructor(environment: Environment, slots: Slots, plans: PlanCache) {
+    this.#plans = plans;
     this.#environment = environment;
     this.#slots = slots;
   }
@@ -58,6 +62,11 @@ export class ParameterWrites {
         logger.warn(`The OUT parameter "${property}" has no object to go to. ${fix}`, statement.id);
         continue;
       }
+      const cursor = output.jdbcType === 'CURSOR' ? (set.rows[0]![index] as ResultSet | null) : null;
+      if (cursor?.rows !== undefined) {
+        slot.set(mapCursorOutput(this.#environment, this.#plans, statement, output, cursor));
+        continue;
+      }
       const declared = types.declared(output, slot.declared);
       const type = declared.type ?? { kind: 'scalar', scalar: scalarOfJdbcType(declared.jdbcType) };
       slot.set(columns.value(index, { ...declared, type }, location).read(set.rows[0]!));
@@ -75,8 +84,9 @@ export class ParameterWrites {
       return this.#slots.find(only, names, purpose);
     }
     if (names.length === 1) return undefined;
-    const argument = position === undefined ? only : named.values[position];
-    return this.#slots.find({ [names[0]!]: argument }, names, purpose);
+    const isListName = named.names.isSole && LIST_NAMES.includes(names[0]!);
+    const argument = position === undefined ? (isListName ? only : undefined) : named.values[position];
+    return this.#slots.find(argument, names, purpose, 1);
   }
 
   #keyIn(selected: unknown, { keys, location }: MappedStatement, index: number): unknown {

@@ -1,5 +1,6 @@
 import type { Class } from '../../support/class.js';
-import { constructorParameterNames, type ParameterNames } from '../../support/parameter-names.js';
+import { codeOf } from '../../support/function-source.js';
+import { constructorParameterNames, type ParameterNames } from './constructor-parameters.js';
 
 /** What can be learnt of a class at run time, where its types are gone. */
 export interface ClassMembers {
@@ -56,7 +57,7 @@ function signatureOf(type: Class): Pick<ClassMembers, 'parameters' | 'requiredCo
   const passesOn = parameters === undefined || (type.length === 0 && parameters.length === 1 && !parameters[0]);
   if (passesOn && parent.prototype !== undefined) return signatureOf(parent);
   const [first] = parameters ?? [];
-  const source = Function.prototype.toString.call(type).replaceAll(' ', '');
+  const source = codeOf(type).replaceAll(' ', '');
   const takesOneObject = type.length === 1 && (first === undefined || source.includes(`Object.assign(this,${first})`));
   return { parameters: parameters ?? [], requiredCount: takesOneObject ? 0 : type.length, takesOneObject };
 }

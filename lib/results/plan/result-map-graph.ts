@@ -1,5 +1,5 @@
 import type { Model } from '../../mapping/model.js';
-import type { ResultMap } from '../../mapping/result-map.js';
+import type { ResultMap, ResultMapping } from '../../mapping/result-map.js';
 
 /** Whether several rows may make one object of this result map, or of one that its discriminators lead to. */
 export function isJoined(resultMap: ResultMap, model: Model): boolean {
@@ -8,9 +8,21 @@ export function isJoined(resultMap: ResultMap, model: Model): boolean {
 
 /** Whether a row can't be mapped before a nested select has run for a constructor. */
 export function hasSelectedArguments(resultMap: ResultMap, model: Model): boolean {
-  return reachable(resultMap, model, (found) => [...casesOf(found), ...joinsOf(found)]).some((found) =>
-    found.constructorArguments.some(({ kind }) => kind === 'select'),
+  return reachable(resultMap, model, nestedOf).some((found) => found.constructorArguments.some(isSelect));
+}
+
+export function hasSelects(resultMap: ResultMap, model: Model): boolean {
+  return reachable(resultMap, model, nestedOf).some((found) =>
+    [...found.constructorArguments, ...found.properties].some(isSelect),
   );
+}
+
+function isSelect({ kind }: ResultMapping): boolean {
+  return kind === 'select';
+}
+
+function nestedOf(resultMap: ResultMap): string[] {
+  return [...casesOf(resultMap), ...joinsOf(resultMap)];
 }
 
 function casesOf({ discriminator }: ResultMap): string[] {

@@ -1,4 +1,5 @@
 import type { SelectMapping } from '../../mapping/result-map.js';
+import { isInteger } from '../../types/scalar-values.js';
 import type { Row } from '../../types/result-set.js';
 import { PropertyPath, splitPath } from '../objects/property-path.js';
 import type { ColumnValue } from './columns.js';
@@ -38,7 +39,7 @@ export function parameterReader({ columns }: PlanContext, prefix: string, mappin
 /** The key goes back to the database, so a large integer stays a number, as does a TINYINT(1) beyond 1. */
 function readKey(value: ColumnValue, row: Row): unknown {
   const cell = row[value.index];
-  if (value.column.kind === 'integer' && typeof cell === 'string') return BigInt(cell);
+  if (value.column.kind === 'integer' && typeof cell === 'string' && isInteger(cell)) return BigInt(cell);
   const isNumber = typeof cell === 'bigint' || (value.column.kind === 'boolean' && cell !== 0 && cell !== 1);
   return isNumber ? cell : value.read(row);
 }
