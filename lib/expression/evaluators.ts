@@ -27,7 +27,7 @@ export function logical(operator: '&&' | '||', left: Evaluate, right: Evaluate):
   const decisive = operator === '||';
   return (scope, self) => {
     const value = left(scope, self);
-    return isTruthy(untagged(value)) === decisive ? value : right(scope, self);
+    return (typeof value === 'boolean' ? value : isTruthy(untagged(value))) === decisive ? value : right(scope, self);
   };
 }
 

@@ -14,7 +14,7 @@ export class Scope {
   /** The tagged value of each variable; undefined while it is not set. */
   readonly slots: unknown[];
   /** How the parameter answers to names: a scalar to all, a collection to a few, and an object by its properties. */
-  readonly shape: 'scalar' | 'collection' | 'object' | 'arguments';
+  readonly shape: 'scalar' | 'collection' | 'record' | 'instance' | 'arguments';
   /** The sole argument, or all of them in an array. */
   readonly root: unknown;
   readonly #parameter: unknown;
@@ -47,11 +47,10 @@ export class Scope {
     if (value !== undefined) return value;
     const { root, shape } = this;
     if (shape === 'scalar') return root;
-    if (shape === 'object') {
-      const property = Object.hasOwn(root as object, name)
-        ? ((root as Fields)[name] ?? null)
-        : entryOf(root as object, name);
-      if (property !== undefined) return property;
+    if (shape === 'record' || shape === 'instance') {
+      if (Object.hasOwn(root as object, name)) return (root as Fields)[name] ?? null;
+      const inherited = shape === 'instance' ? entryOf(root as object, name) : undefined;
+      if (inherited !== undefined) return inherited;
       return this.#names?.positions.has(name) ? root : null;
     }
     const position = this.#names?.positions.get(name);
@@ -71,7 +70,7 @@ export class Scope {
 
 function shapeOf(root: unknown, types: Pick<TypeRegistry, 'isScalar'>): Scope['shape'] {
   const kind = kindOf(root);
-  if (kind === 'record') return 'object';
+  if (kind === 'record') return kind;
   if (kind === 'array' || kind === 'set') return 'collection';
-  return root instanceof RawSql || types.isScalar(root) ? 'scalar' : 'object';
+  return root instanceof RawSql || types.isScalar(root) ? 'scalar' : 'instance';
 }

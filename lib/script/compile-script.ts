@@ -3,14 +3,14 @@ import { located } from '../errors/mybatis-error.js';
 import { Scope } from '../expression/scope.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
 import type { XmlNode, XmlText } from '../xml/xml-node.js';
-import { assemble, type AssembledSql } from './assemble.js';
+import { assemble } from './assemble.js';
 import { Draft, type Step } from './draft.js';
+import { LayoutCache } from './layout-cache.js';
 import { compileBody } from './nodes/compile-body.js';
-import { compileParameterMap } from './parameter-map.js';
+import { type BareMarkBinder, compileParameterMap } from './parameter-map.js';
 import { createScriptContext, type ScriptContext } from './script-context.js';
 import type { ScriptOptions } from './script-options.js';
 import type { RenderedSql, Script, SqlPreview } from './script.js';
-import { whiteSpaceShrinker } from './shrink-white-space.js';
 import { compileFixedText } from './text/compile-text.js';
 import { hasSubstitution } from './text/delimited.js';
 import { expandSqlFunctions } from './text/sql-functions.js';
@@ -46,14 +46,14 @@ function withSqlFunctions(nodes: readonly XmlNode[], options: ScriptOptions): re
 class CompiledScript implements Script {
   readonly #write: Step;
   readonly #context: ScriptContext;
-  readonly #shrink: ((assembled: AssembledSql) => AssembledSql) | undefined;
-  readonly #bindBareMarks: ((assembled: AssembledSql, draft: Draft) => AssembledSql) | undefined;
+  readonly #layouts: LayoutCache;
+  readonly #bindBareMarks: BareMarkBinder | undefined;
 
   constructor(write: Step, context: ScriptContext) {
     const { settings, parameterMap } = context.options;
     this.#write = write;
     this.#context = context;
-    this.#shrink = settings.shrinkWhitespacesInSql ? whiteSpaceShrinker() : undefined;
+    this.#layouts = new LayoutCache(settings.shrinkWhitespacesInSql);
     this.#bindBareMarks = parameterMap && compileParameterMap(parameterMap, context);
     context.variables.seal();
   }
@@ -63,11 +63,8 @@ class CompiledScript implements Script {
   }
 
   preview(parameter: unknown, syntax: SqlSyntax): SqlPreview {
-    const { sql, values, parameters } = this.#run(
-      parameter,
-      syntax,
-      this.#context.options.settings.substitution === 'raw',
-    );
+    const bindsAnywhere = this.#context.options.settings.substitution === 'raw';
+    const { sql, values, parameters } = this.#run(parameter, syntax, bindsAnywhere);
     return { sql, values: values.filter((_, index) => parameters[index]!.mode !== 'OUT') };
   }
 
@@ -76,9 +73,9 @@ class CompiledScript implements Script {
     try {
       const draft = new Draft(new Scope(parameter, variables.slotCount, options.types), syntax);
       this.#write(draft);
-      let assembled = assemble(draft, bindsAnywhere);
-      if (this.#shrink !== undefined) assembled = this.#shrink(assembled);
-      return this.#bindBareMarks === undefined ? assembled : this.#bindBareMarks(assembled, draft);
+      const layout = this.#layouts.get(draft.parts, syntax);
+      const rendered = assemble(draft, bindsAnywhere && layout.places ? { ...layout, places: undefined } : layout);
+      return this.#bindBareMarks === undefined ? rendered : this.#bindBareMarks(rendered, draft);
     } catch (error) {
       throw located(error, { statement: options.statement });
     }

@@ -29,7 +29,6 @@ export class Draft {
   /** How often text that is not blank has been written. */
   writes = 0;
   hasUnreadValue = false;
-  hasUntrustedText = false;
   mayHoldLineComment = false;
 
   constructor(
@@ -77,6 +76,6 @@ export class Draft {
 export function sequence(steps: readonly Step[]): Step {
   if (steps.length === 1) return steps[0]!;
   return (draft) => {
-    for (const step of steps) step(draft);
+    for (let index = 0; index < steps.length; index++) steps[index]!(draft);
   };
 }

@@ -24,6 +24,8 @@ export class Fragment {
   readonly trailingSpace: number;
   readonly isBlank: boolean;
   readonly mayHoldLineComment: boolean;
+  /** Tells most fragments apart without reading all of their text. */
+  readonly hash: number;
   #withoutStart: Fragment[] | undefined;
   #withoutEnd: Fragment[] | undefined;
   #lastReading: Reading | undefined;
@@ -42,6 +44,7 @@ export class Fragment {
     this.leadingSpace = start;
     this.trailingSpace = text.length - end;
     this.isBlank = start === end;
+    this.hash = sampledHash(text);
     this.mayHoldLineComment = origin === undefined && !this.isBlank && (text.includes('--') || text.includes('#'));
   }
 
@@ -71,4 +74,12 @@ export class Fragment {
     const marks = this.marks.filter((mark) => mark >= start && mark < end).map((mark) => mark - start);
     return new Fragment(this.text.slice(start, end), marks, this.origin);
   }
+}
+
+function sampledHash(text: string): number {
+  const stride = 1 + (text.length >> 5);
+  let hash = text.length;
+  for (let index = 0; index < text.length; index += stride)
+    hash = (Math.imul(hash, 31) + text.charCodeAt(index)) & 0xfffffff;
+  return hash;
 }

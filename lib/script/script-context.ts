@@ -16,7 +16,7 @@ export function createScriptContext(options: ScriptOptions, isStatic: boolean): 
     options,
     isStatic,
     variables: new Variables(),
-    classes: new ClassLookup(options.classes),
+    classes: new ClassLookup(options.classes, options.types.timeZone),
     databaseId: options.databaseId,
     warnAtStartUp: (error) => diagnostics.warn(error.addContext({ statement })),
     warnAtRunTime: (error) => logger.warn(error.addContext({ statement }).message.replace(/^\[\w+\] /, ''), statement),

@@ -1,30 +1,21 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { MarkedSql } from '../sql/marked-sql.js';
+import type { SqlSyntax } from '../sql/sql-syntax.js';
 import { tokenize } from '../sql/sql-tokens.js';
-import type { AssembledSql } from './assemble.js';
 
-/** `shrinkWhitespacesInSql`, for one statement, whose SQL is often the same as in the call before. */
-export function whiteSpaceShrinker(): (assembled: AssembledSql) => AssembledSql {
-  let last: { readonly from: AssembledSql; readonly to: MarkedSql } | undefined;
-  return (assembled) => {
-    if (assembled.quotedValues?.length) return { ...assembled, ...shrunk(assembled) };
-    const { sql, syntax, marks } = assembled;
-    const isSame = last?.from.sql === sql && last.from.syntax === syntax && isDeepStrictEqual(last.from.marks, marks);
-    if (last === undefined || !isSame) last = { from: { ...assembled, values: [] }, to: shrunk(assembled) };
-    return { ...assembled, ...last.to };
-  };
-}
-
-/** The break that ends a line comment stays, and so does the white space of a value. */
-function shrunk(assembled: AssembledSql): MarkedSql {
-  const { sql, syntax, quotedValues = [] } = assembled;
+/** The break that ends a line comment stays, and so does the white space of values, whose offsets are given. */
+export function shrinkWhiteSpace(
+  original: MarkedSql,
+  quotedValues: readonly (readonly [number, number])[],
+  syntax: SqlSyntax,
+): MarkedSql {
+  const { sql } = original;
   const lineEnds = tokenize(sql, syntax)
     .filter(({ kind, text }) => kind === 'comment' && /^[-#]/.test(text))
     .map(({ end }) => end);
   const marks: number[] = [];
   let [removed, nextLineEnd, nextValue] = [0, 0, 0];
   const moveMarksBefore = (offset: number): void => {
-    while (assembled.marks[marks.length]! < offset) marks.push(assembled.marks[marks.length]! - removed);
+    while (original.marks[marks.length]! < offset) marks.push(original.marks[marks.length]! - removed);
   };
   const text = sql.replace(/[ \t\n\r\f]+/g, (space, start: number) => {
     const end = start + space.length;

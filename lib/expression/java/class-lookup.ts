@@ -1,9 +1,11 @@
 import { didYouMean } from '../../support/did-you-mean.js';
 import { type JavaClasses, simpleNameOf } from '../../support/java-classes.js';
+import type { TimeZone } from '../../types/time-zone.js';
 import { syntaxError } from '../syntax/expression-tokens.js';
 import { memberOf } from '../values/members.js';
 import { untagged, WholeDouble } from '../values/tagged-values.js';
 import { kindOf, type ValueKind } from '../values/value-kinds.js';
+import { SimpleDateFormat } from './date-format.js';
 import { JDK_CLASSES, type Statics } from './jdk-classes.js';
 import { LIBRARY_CLASSES } from './library-classes.js';
 
@@ -25,8 +27,10 @@ const KINDS_OF_CLASSES: readonly (readonly [RegExp, readonly ValueKind[]])[] = [
 /** Finds what stands for the Java classes that expressions name: first the user's `classes`, then the built-in ones. */
 export class ClassLookup {
   readonly #classes: JavaClasses;
+  readonly #zone: TimeZone;
 
-  constructor(classes: JavaClasses) {
+  constructor(classes: JavaClasses, zone: TimeZone) {
+    this.#zone = zone;
     this.#classes = classes;
   }
 
@@ -45,8 +49,9 @@ export class ClassLookup {
 
   constructorOf(className: string): Callable {
     const registered = this.#classes.find(className);
-    if (typeof registered !== 'function') return this.method(className, 'new');
-    return (args) => Reflect.construct(registered, args) as unknown;
+    if (typeof registered === 'function') return (args) => Reflect.construct(registered, args) as unknown;
+    if (className === 'java.text.SimpleDateFormat') return ([pattern]) => new SimpleDateFormat(pattern, this.#zone);
+    return this.method(className, 'new');
   }
 
   /** The test takes a tagged value. */

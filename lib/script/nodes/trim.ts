@@ -17,6 +17,7 @@ export function compileTrim(element: XmlElement, rule: TrimRule, compiler: BodyC
   const body = compiler.glued.body(element.children);
   const prefixOverrides = split(rule.prefixOverrides).map(overrideOf);
   const suffixOverrides = split(rule.suffixOverrides).map(javaTrim).map(overrideOf);
+  const lineBreak = new Fragment('\n');
   const looksPastComments = compiler.context.options.settings.substitution === 'safe' && suffixOverrides.length > 0;
 
   return (draft) => {
@@ -34,7 +35,7 @@ export function compileTrim(element: XmlElement, rule: TrimRule, compiler: BodyC
     removeSuffix(parts, from, suffixOverrides);
     if (comment !== undefined) for (const part of comment) parts.push(part);
     // Trimming took the line break, without which the comment would swallow whatever follows.
-    if (commentLength !== undefined) parts.push(new Fragment('\n'));
+    if (commentLength !== undefined) parts.push(lineBreak);
     suffix?.(draft);
   };
 }

@@ -4,6 +4,7 @@ const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const BARE_NAME = /^(?:\p{L}|\d*_)[\p{L}\p{N}\p{M}_$]*$/u;
 const QUOTED_NAME = /^(?:`[\p{L}\p{N}\p{M}_$]+`|"[\p{L}\p{N}\p{M}_$]+"|\[[\p{L}\p{N}\p{M}_$]+\])$/u;
 const DIRECTION = /^(?:asc|desc)$/i;
+const TIME_UNIT = /^(?:microsecond|second|minute|hour|day|week|month|quarter|year)$/i;
 const SPACE = /[ \t\r\n]+/;
 
 /** No database has names this long, and it keeps every check short. */
@@ -24,6 +25,10 @@ export function isNumber(text: string): boolean {
 
 export function isDirection(text: string): boolean {
   return DIRECTION.test(text);
+}
+
+export function isTimeUnit(text: string): boolean {
+  return TIME_UNIT.test(text);
 }
 
 /** `title`, `b.title` or `` `b`.`title` ``. */

@@ -3,7 +3,15 @@ import { SqlLexer } from '../../sql/sql-lexer.js';
 import type { SqlSyntax } from '../../sql/sql-syntax.js';
 import { Fragment, type Origin } from '../fragment.js';
 import { ClauseTracker, type Expectation } from './clause-tracker.js';
-import { isDirection, isName, isNameList, isNumberList, itemsOfList, MAX_ITEM_LENGTH } from './plain-values.js';
+import {
+  isDirection,
+  isName,
+  isNameList,
+  isNumberList,
+  isTimeUnit,
+  itemsOfList,
+  MAX_ITEM_LENGTH,
+} from './plain-values.js';
 import { unsafe } from './refusal.js';
 
 const NAME_CHARACTER = /[\w$.\u0080-\uffff]/;
@@ -77,15 +85,11 @@ export class SubstitutionGuard {
     if (expected === 'nothing' || (isAfterValue && /^\s*[+-]/.test(text))) return false;
     if (DIGITS.test(text)) return true;
     if (origin.isBoolean) return expected === 'names';
-    // The value is judged with what it is glued to, since that is what the server reads.
+    // The value is judged with what it is glued to. A dot at either end has a quoted name or a `*` beyond it.
     const [before, after] = [this.#wordBefore, this.#wordAfter(index)];
-    const whole =
-      (before.startsWith('.') && !/^\.\d/.test(before) ? '_' : '') +
-      before +
-      text +
-      (after.endsWith('.') ? `${after}_` : after);
+    const whole = before.replace(/^\.(?!\d)/, '_.') + text + after.replace(/\.$/, '._');
+    if (isDirection(whole.trim()) || (isAfterValue && isTimeUnit(whole))) return true;
     const items = itemsOfList(whole);
-    if (items.length === 1 && items[0]!.length === 1 && isDirection(items[0]![0]!)) return true;
     if (expected === 'names') return isNameList(items, this.#syntax);
     if (isNumberList(items)) return expected === 'numbers' || items.length === 1;
     // In `= ${alias}.id` and `= b.${column}`, it is the file that asks for a name.

@@ -1,4 +1,4 @@
-import type { Draft, Step } from '../draft.js';
+import type { Step } from '../draft.js';
 import { Fragment } from '../fragment.js';
 import type { Span } from './delimited.js';
 
@@ -36,11 +36,11 @@ export class MarkedText {
   toStep(isWhole: boolean): Step {
     const fragment = new Fragment(this.#text, this.#marks);
     const bindings = this.#bindings;
-    const begins = isWhole && !fragment.isBlank;
-    return (draft: Draft) => {
-      if (begins) draft.beginWrite();
+    if (fragment.isBlank) return (draft) => void draft.parts.push(fragment);
+    return (draft) => {
+      if (isWhole) draft.beginWrite();
       draft.add(fragment);
-      for (const bind of bindings) bind(draft);
+      for (let index = 0; index < bindings.length; index++) bindings[index]!(draft);
     };
   }
 }

@@ -41,10 +41,10 @@ export function bindingOf(mapping: ParameterMapping, context: ScriptContext): St
   return (draft) => {
     const { scope } = draft;
     try {
-      const owner = path.owner(scope);
+      const owner = path.owner?.(scope);
       const value = untagged(path.value(scope, owner));
-      const holder = owner ?? (scope.shape === 'object' && !scope.isSet(variable) ? scope.root : undefined);
-      const type = (holder as { constructor?: unknown } | undefined)?.constructor;
+      const holder = owner ?? (scope.shape === 'instance' && !scope.isSet(variable) ? scope.root : null);
+      const type = holder === null ? Object : holder?.constructor;
       draft.bind(type === Object || typeof type !== 'function' ? mapping : mappingFor(type as Class), value);
     } catch (error) {
       draft.bindUnread(mapping, explained(error, `#{${abridged(mapping.property)}}`, mapping.location));

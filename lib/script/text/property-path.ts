@@ -11,8 +11,8 @@ export interface PropertyPath {
   readonly head: string;
   /** The last name, unless the path ends in an index. */
   readonly field: string | undefined;
-  /** The object that the last step reads from. It is undefined where the path is one name, or is not followed. */
-  readonly owner: (scope: Scope) => unknown;
+  /** Gives the object that the last step reads from. A path of one name has none. */
+  readonly owner: ((scope: Scope) => unknown) | undefined;
   readonly value: (scope: Scope, owner: unknown) => unknown;
 }
 
@@ -36,7 +36,7 @@ export function compilePath(path: string, context: ScriptContext): PropertyPath 
   const isOwnName = !context.isStatic && (head === '_parameter' || head === '_databaseId');
   const readHead = isOwnName ? nameReader(head, context) : (scope: Scope) => scope.read(variable);
   const last = steps.pop();
-  if (last === undefined) return { head, field: head, owner: () => undefined, value: readHead };
+  if (last === undefined) return { head, field: head, owner: undefined, value: readHead };
 
   return {
     head,

@@ -11,26 +11,10 @@ import type { ScriptContext } from '../script-context.js';
 import { splitTokens } from './delimited.js';
 import { MarkedText } from './marked-text.js';
 import { compilePlaceholder } from './placeholder.js';
-
-const MAX_REMEMBERED = 256;
-const MAX_REMEMBERED_LENGTH = 1000;
+import { remembering } from './remembering.js';
 
 /** What an untrusted value may add to the path of a `#{}`: a name or an index, and no step or option of its own. */
 const PATH_PART = /^[\p{L}\p{N}\p{M}_$-]*$/u;
-
-/** Remembers what was compiled at run time, within bounds. */
-function remembering(compile: (text: string) => Step): (text: string) => Step {
-  let steps: Map<string, Step> | undefined;
-  return (text) => {
-    if (text.length > MAX_REMEMBERED_LENGTH) return compile(text);
-    let step = (steps ??= new Map()).get(text) as Step | undefined;
-    if (step === undefined) {
-      if (steps.size === MAX_REMEMBERED) steps.clear();
-      steps.set(text, (step = compile(text)));
-    }
-    return step;
-  };
-}
 
 /** One `${}`. */
 export class Substitution {
@@ -38,6 +22,8 @@ export class Substitution {
   readonly #evaluate: (scope: Scope) => unknown;
   readonly #trustsAll: boolean;
   readonly #trustedText: (text: string) => Step;
+  readonly #untrustedText = remembering((text) => new Fragment(text, [], this.#origin));
+  readonly #booleanText = remembering((text) => new Fragment(text, [], { ...this.#origin, isBoolean: true }));
 
   constructor(source: string, location: SourceLocation, context: ScriptContext) {
     this.#origin = { source: `\${${abridged(source)}}`, location, isBoolean: false };
@@ -55,10 +41,7 @@ export class Substitution {
     if (this.#isTrusted(value)) return this.#trustedText(text)(draft);
     const plain = untagged(value);
     if (typeof plain === 'number' && !Number.isFinite(plain)) throw unsafe(this.#origin, 'is NaN or infinite.');
-    draft.add(
-      new Fragment(text, undefined, typeof value === 'boolean' ? { ...this.#origin, isBoolean: true } : this.#origin),
-    );
-    draft.hasUntrustedText = true;
+    draft.add(typeof value === 'boolean' ? this.#booleanText(text) : this.#untrustedText(text));
   }
 
   /** Its text as a part of a `#{}`, as in `#{list[${i}]}`. */

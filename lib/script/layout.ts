@@ -1,0 +1,38 @@
+import { IN_CODE } from '../sql/lexical-state.js';
+import type { MarkedSql } from '../sql/marked-sql.js';
+import type { SqlSyntax } from '../sql/sql-syntax.js';
+import { trimEnd, trimStart } from './edges.js';
+import type { Fragment } from './fragment.js';
+import type { MarkPlace } from './reading.js';
+import { SubstitutionGuard } from './safety/substitution-guard.js';
+import { shrinkWhiteSpace } from './shrink-white-space.js';
+
+/** Fragments joined into SQL, with a mark for every `#{}` in them. It depends on no bound value. */
+export interface Layout extends MarkedSql {
+  /** Where marks stand, by their index, if any stands elsewhere than in code. */
+  readonly places: ReadonlyMap<number, MarkPlace> | undefined;
+}
+
+/** Only here is the order of the fragments final, so only here can it be known what is a string or a comment. */
+export function layOut(fragments: readonly Fragment[], syntax: SqlSyntax, shrinks: boolean): Layout {
+  const parts = [...fragments];
+  if (trimEnd(parts, 0)) trimStart(parts, 0);
+  const guard = parts.some(({ origin }) => origin !== undefined) ? new SubstitutionGuard(parts, syntax) : undefined;
+  const marks: number[] = [];
+  let places: Map<number, MarkPlace> | undefined;
+  let sql = '';
+  let state = IN_CODE;
+  for (let index = 0; index < parts.length; index++) {
+    const part = guard === undefined ? parts[index]! : guard.admit(index, state, sql.length);
+    if (part.text === '') continue;
+    const reading = part.read(syntax, state);
+    for (let mark = 0; mark < part.marks.length; mark++) {
+      if (reading.places !== undefined) (places ??= new Map()).set(marks.length, reading.places[mark]!);
+      marks.push(sql.length + part.marks[mark]!);
+    }
+    sql += part.text;
+    state = reading.exit;
+  }
+  const joined = shrinks ? shrinkWhiteSpace({ sql, marks }, guard?.quotedValues ?? [], syntax) : { sql, marks };
+  return { sql: joined.sql, marks: joined.marks, places };
+}
