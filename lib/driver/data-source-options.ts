@@ -39,7 +39,10 @@ export interface DataSourceSettings extends ServerSettings {
 }
 
 /** Node's TLS options (`ca`, `cert`, `key`, ...), and how strictly to check the server. */
-export interface SslSettings extends SecureContextOptions {
+export interface SslSettings extends Pick<
+  SecureContextOptions,
+  'ca' | 'cert' | 'key' | 'crl' | 'pfx' | 'passphrase' | 'ciphers' | 'minVersion' | 'maxVersion'
+> {
   /** The URL's mode by default, and `verify-identity` if it has none. */
   readonly mode?: TlsMode | undefined;
   /** `false` is the mode `required`. */

@@ -1,0 +1,37 @@
+// Parameters of other drivers that tune what does not exist here, or ask for what is done anyway.
+
+const words = (text: string): readonly string[] => text.trim().split(/\s+/);
+
+export const HARMLESS_MYSQL_PARAMETERS = words(`
+  useUnicode characterEncoding characterSetResults charset encoding
+  autoReconnect autoReconnectForPools failOverReadOnly maxReconnects initialTimeout reconnectAtTxEnd
+  secondsBeforeRetryMaster secondsBeforeRetrySource queriesBeforeRetryMaster queriesBeforeRetrySource retriesAllDown
+  zeroDateTimeBehavior useLegacyDatetimeCode useJDBCCompliantTimezoneShift useTimezone useGmtMillisForDatetimes
+  useSSPSCompatibleTimezoneShift forceConnectionTimeZoneToSession preserveInstants noDatetimeStringSync yearIsDateType
+  sendFractionalSeconds useFractionalSeconds treatUtilDateAsTimestamp transformedBitIsBoolean
+  cachePrepStmts prepStmtCacheSize prepStmtCacheSqlLimit cacheCallableStmts callableStmtCacheSize
+  cacheResultSetMetadata metadataCacheSize cacheServerConfiguration elideSetAutoCommits alwaysSendSetIsolation
+  useLocalSessionState useLocalTransactionState maintainTimeStats useConfigs enableQueryTimeouts
+  useCursorFetch defaultFetchSize netTimeoutForStreamingResults useReadAheadInput useUnbufferedInput
+  useBulkStmts useBulkStmtsForInserts useBatchMultiSend usePipelineAuth continueBatchOnError
+  dontTrackOpenResources holdResultsOpenOverStatementClose emulateUnsupportedPstmts jdbcCompliantTruncation
+  nullCatalogMeansCurrent nullDatabaseMeansCurrent nullNamePatternMatchesAll databaseTerm useInformationSchema
+  useMysqlMetadata remarks remarksReporting useOldAliasMetadataBehavior generateSimpleParameterMetadata
+  noAccessToProcedureBodies functionsNeverReturnBlobs blobsAreStrings pinGlobalTxToPhysicalConnection relaxAutoCommit
+  allowLoadLocalInfile allowLocalInfile allowUrlInLocalInfile autoDeserialize permitMysqlScheme maxAllowedPacket
+  tcpKeepAlive tcpNoDelay tcpRcvBuf tcpSndBuf interactiveClient connectionAttributes fallbackToSystemTrustStore
+  logger profileSQL logSlowQueries slowQueryThresholdMillis gatherPerfMetrics useUsageAdvisor dumpQueriesOnException
+  includeInnodbStatusInDeadlockExceptions includeThreadDumpInDeadlockExceptions
+`);
+
+export const HARMLESS_POSTGRES_PARAMETERS = words(`
+  useUnicode characterEncoding charSet client_encoding autoReconnect zeroDateTimeBehavior allowMultiQueries
+  stringtype reWriteBatchedInserts rewriteBatchedStatements prepareThreshold preparedStatementCacheQueries
+  preparedStatementCacheSizeMiB preferQueryMode binaryTransfer defaultRowFetchSize assumeMinServerVersion
+  tcpKeepAlive tcpNoDelay keepalives loggerLevel loggerFile logUnclosedConnections logServerErrorDetail
+  escapeSyntaxCallMode pgbouncer
+`);
+
+export const HARMLESS_SQLITE_PARAMETERS = words(`
+  cache shared_cache date_class date_precision date_string_format transaction_mode useUnicode characterEncoding
+`);
