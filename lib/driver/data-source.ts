@@ -7,7 +7,7 @@ import type { DatabaseIdentity } from './driver.js';
 export interface BorrowRequest extends Borrower {
   /** A replica will do. With none alive, the primary serves. */
   readonly replica: boolean;
-  /** Ends the wait: the promise rejects with the signal's reason. */
+  /** Ends the wait: the promise rejects with the signal's reason. It is read only when there is a wait. */
   readonly signal: AbortSignal | undefined;
 }
 
@@ -30,6 +30,11 @@ export interface PoolStats {
   readonly timeouts: number;
 }
 
+/** The primary's counters, and each replica's. */
+export interface DataSourceStats extends PoolStats {
+  readonly replicas: readonly (PoolStats & { readonly isUp: boolean })[];
+}
+
 /** The primary's pool and those of its replicas. It connects when it is first used. */
 export interface DataSource {
   readonly dialect: SqlDialect;
@@ -39,11 +44,12 @@ export interface DataSource {
   /** `UTC`, an offset or an IANA name. */
   readonly timeZone: string;
   readonly acquireTimeoutMs: number;
+  /** The settings that decide which rows and values the primary shows, as text. It holds no password. */
+  readonly viewpoint: string;
   borrow(request: BorrowRequest): Awaitable<Loan>;
   /** Checks that the primary answers, with bounded retries for a server that is not up yet. */
   connect(): Promise<void>;
-  /** The primary's counters, and each replica's. */
-  stats(): PoolStats & { readonly replicas: readonly (PoolStats & { readonly isUp: boolean })[] };
+  stats(): DataSourceStats;
   /** Refuses waiters and closes every connection, borrowed or not. */
   close(): Promise<void>;
 }

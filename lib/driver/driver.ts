@@ -11,6 +11,13 @@ export interface DatabaseIdentity {
   readonly database: string | undefined;
 }
 
+/** `db.example.com:3306/shop`, for messages. */
+export function describeDatabase({ system, host, port, database }: DatabaseIdentity): string {
+  if (host === undefined) return database ?? system;
+  const address = `${host.includes(':') ? `[${host}]` : host}${port === undefined ? '' : `:${port}`}`;
+  return database === undefined ? address : `${address}/${database}`;
+}
+
 /** Opens connections to one database. Creating a driver does no I/O. */
 export interface Driver {
   readonly dialect: SqlDialect;

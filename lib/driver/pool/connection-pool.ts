@@ -1,0 +1,181 @@
+import { createPool, type Pool } from 'generic-pool';
+import { ConnectionError } from '../../errors/database-error.js';
+import type { Awaitable } from '../../support/awaitable.js';
+import { LOG_CONTEXT, type MybatisLogger } from '../../support/logger.js';
+import type { BorrowRequest, Loan, PoolStats } from '../data-source.js';
+import { ConnectionFactory, poolClosed } from './connection-factory.js';
+import type { Driver } from '../driver.js';
+import type { PoolConfig } from './pool-config.js';
+import { FailedConnection, PoolLoan, type PooledConnection, type Slot } from './pooled-connection.js';
+import { Waiters, type Waiter } from './waiters.js';
+
+/** Work inside a suspended transaction goes first, since finishing it frees two connections. */
+const PRIORITY = { inner: 0, other: 1 };
+
+/**
+ * The connections to one server. generic-pool sizes the pool, queues borrowers, and checks and evicts what is idle.
+ * A connection that comes back while nobody waits is kept at hand for a moment, and is lent again with no promise.
+ */
+export class ConnectionPool {
+  readonly factory: ConnectionFactory;
+  readonly #config: PoolConfig;
+  readonly #isReplica: boolean;
+  readonly #logger: MybatisLogger;
+  readonly #pool: Pool<Slot>;
+  readonly #waiters: Waiters;
+  /** The newest is last. To generic-pool they are still borrowed. */
+  readonly #atHand: PooledConnection[] = [];
+  #sweeper: NodeJS.Timeout | undefined;
+  #borrowed = 0;
+  #timeouts = 0;
+
+  constructor(driver: Driver, config: PoolConfig, isReplica: boolean, logger: MybatisLogger) {
+    this.factory = new ConnectionFactory(driver, config);
+    this.#config = config;
+    this.#isReplica = isReplica;
+    this.#logger = logger;
+    this.#waiters = new Waiters(config.max, () => this.#lent().map(({ connection }) => connection));
+    this.#pool = createPool(this.factory, {
+      min: config.min,
+      max: config.max,
+      autostart: false,
+      fifo: false,
+      priorityRange: 2,
+      testOnBorrow: true,
+      acquireTimeoutMillis: config.acquireTimeoutMs,
+      evictionRunIntervalMillis: sweepInterval(config),
+      numTestsPerEvictionRun: config.max,
+      softIdleTimeoutMillis: config.idleTimeoutMs,
+      idleTimeoutMillis: config.maxLifetimeMs,
+    });
+  }
+
+  borrow(request: BorrowRequest): Awaitable<Loan> {
+    const pooled = this.#atHand.pop();
+    if (pooled) {
+      const now = performance.now();
+      if (this.factory.isFresh(pooled, now)) return this.#lend(pooled, request, now);
+      this.#atHand.push(pooled);
+      this.#handBack();
+    }
+    if (request.signal?.aborted) return Promise.reject(request.signal.reason);
+    return this.factory.isClosed ? Promise.reject(poolClosed()) : this.#wait(request);
+  }
+
+  /** Checks that the server answers, and opens the `min` connections. No other stays open to keep the process alive. */
+  async check(): Promise<void> {
+    await this.factory.probe();
+    const request = { suspended: [], replica: this.#isReplica, signal: undefined };
+    const missing = Math.max(0, this.#config.min - this.#borrowed);
+    await Promise.all(Array.from({ length: missing }, async () => (await this.borrow(request)).release()));
+  }
+
+  stats(): PoolStats {
+    const { open, created, destroyed } = this.factory;
+    return {
+      max: this.#config.max,
+      size: open.size,
+      idle: open.size - this.#borrowed,
+      borrowed: this.#borrowed,
+      waiting: this.#waiters.size,
+      created,
+      destroyed,
+      timeouts: this.#timeouts,
+    };
+  }
+
+  async close(): Promise<void> {
+    const lent = this.#lent();
+    const closed = this.factory.close();
+    clearInterval(this.#sweeper);
+    this.#waiters.failAll(poolClosed);
+    // Draining stops the refilling and the evictor. It is not awaited, as it waits for connections still being opened.
+    void this.#pool.drain();
+    for (const pooled of lent) this.#giveBack(pooled);
+    this.#handBack();
+    await closed;
+  }
+
+  #wait(request: BorrowRequest): Promise<Loan> {
+    this.#sweeper ??= setInterval(() => this.#sweep(), sweepInterval(this.#config)).unref();
+    return new Promise((resolve, reject) => {
+      const waiter = { request, reject };
+      this.#waiters.add(waiter);
+      this.#pool.acquire(request.suspended.length > 0 ? PRIORITY.inner : PRIORITY.other).then(
+        (slot) => {
+          if (slot instanceof FailedConnection) {
+            void this.#pool.destroy(slot);
+            this.#waiters.fail(waiter, slot.error);
+          } else if (this.#waiters.remove(waiter)) resolve(this.#lend(slot, request, performance.now()));
+          else this.#keep(slot, performance.now());
+        },
+        () => this.#timeOut(waiter),
+      );
+    });
+  }
+
+  #lend(pooled: PooledConnection, request: BorrowRequest, now: number): Loan {
+    this.#borrowed++;
+    pooled.since = now;
+    pooled.connection.borrower = request;
+    return (pooled.loan = new PoolLoan(pooled, this.#isReplica, this.#giveBack));
+  }
+
+  readonly #giveBack = (pooled: PooledConnection): void => {
+    this.#borrowed--;
+    pooled.loan = undefined;
+    pooled.connection.borrower = undefined;
+    pooled.since = performance.now();
+    this.#keep(pooled, pooled.since);
+  };
+
+  #keep(pooled: PooledConnection, now: number): void {
+    const isWanted = this.#pool.pending > 0;
+    const isSurplus = !isWanted && this.factory.open.size - this.#borrowed > this.#config.maxIdle;
+    if (!this.#config.reuses || isSurplus || !this.factory.isFit(pooled, now)) void this.#pool.destroy(pooled);
+    else if (isWanted) void this.#pool.release(pooled);
+    else this.#atHand.push(pooled);
+  }
+
+  #handBack(): void {
+    for (const pooled of this.#atHand.splice(0)) {
+      void (this.factory.isFit(pooled, performance.now()) ? this.#pool.release(pooled) : this.#pool.destroy(pooled));
+    }
+  }
+
+  #timeOut(waiter: Waiter): void {
+    const starvation = this.#waiters.starvationOf(waiter);
+    if (!this.#waiters.remove(waiter)) return;
+    this.#timeouts++;
+    const { acquireTimeoutMs, max } = this.#config;
+    const cause =
+      this.#borrowed < max
+        ? `${this.factory.label} is slow to answer, or can't be reached.`
+        : `All ${max} are in use, and ${this.#waiters.size} more borrowers are waiting. ` +
+          'Look for long transactions and unclosed sessions or cursors, or raise dataSource.pool.max.';
+    const detail = `Got no connection within ${acquireTimeoutMs} ms. ${cause}`;
+    waiter.reject(starvation ?? new ConnectionError('POOL_TIMEOUT', detail));
+  }
+
+  #sweep(): void {
+    this.#handBack();
+    const { warnAfterHeldMs } = this.#config;
+    for (const { loan, since } of this.factory.open) {
+      if (!loan || loan.isReported || performance.now() - since < warnAfterHeldMs) continue;
+      loan.isReported = true;
+      const message =
+        `A connection to ${this.factory.label} has been held for more than ${warnAfterHeldMs} ms. ` +
+        'Look for a long transaction, or a session or cursor that was not closed.';
+      this.#logger.warn(message, LOG_CONTEXT);
+    }
+  }
+
+  #lent(): PooledConnection[] {
+    return [...this.factory.open].filter(({ loan }) => loan !== undefined);
+  }
+}
+
+/** Often enough for each time limit to be kept to within a fraction of it. */
+function sweepInterval({ idleTimeoutMs, maxLifetimeMs, warnAfterHeldMs }: PoolConfig): number {
+  return Math.max(10, Math.min(1000, Math.min(idleTimeoutMs, maxLifetimeMs, warnAfterHeldMs) / 4));
+}
