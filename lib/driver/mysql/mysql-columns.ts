@@ -1,0 +1,86 @@
+import type { Column, ColumnKind, ResultSet } from '../../types/result-set.js';
+import type { Field } from './mysql2.js';
+
+// The protocol's column types.
+const TINY = 1;
+const FLOAT = 4;
+const BIT = 16;
+const TYPES: readonly (readonly [ColumnKind, ...number[]])[] = [
+  ['integer', TINY, 2, 3, 8, 9, 13],
+  ['float', FLOAT, 5],
+  ['decimal', 0, 246],
+  ['date', 10, 14],
+  ['timestamp', 7, 12],
+  ['time', 11],
+  ['bits', BIT],
+  ['json', 245],
+  // NULL, VECTOR and GEOMETRY
+  ['any', 6, 242, 255],
+];
+const KIND_BY_TYPE = Array.from({ length: 256 }, (_, type) => TYPES.find((entry) => entry.includes(type))?.[0]);
+const BINARY_CHARSET = 63;
+/** `decimals` of a FLOAT that has no fixed scale. */
+const FREE_SCALE = 31;
+const MAX_LAYOUTS = 2000;
+
+/** Describes results. Equal columns get the same array, which lets the layers above reuse their work. */
+export class ColumnReader {
+  readonly #tinyIsBoolean: boolean;
+  readonly #byHash = new Map<number, readonly Column[]>();
+
+  constructor(tinyIsBoolean: boolean) {
+    this.#tinyIsBoolean = tinyIsBoolean;
+  }
+
+  resultSet(fields: readonly Field[], rows: unknown[][], isPrepared: boolean): ResultSet {
+    for (let index = 0; index < fields.length; index++) {
+      const { columnType, columnLength, decimals } = fields[index]!;
+      if (columnType === BIT && columnLength === 1) convert(rows, index, (cell: Buffer) => cell[0]! & 1);
+      else if (columnType === FLOAT && isPrepared) convert(rows, index, (cell: number) => asPrinted(cell, decimals));
+    }
+    return { columns: this.#columns(fields), rows };
+  }
+
+  #columns(fields: readonly Field[]): readonly Column[] {
+    const hash = hashOf(fields);
+    const known = this.#byHash.get(hash);
+    if (known && this.#describes(known, fields)) return known;
+    if (this.#byHash.size >= MAX_LAYOUTS) this.#byHash.clear();
+    const columns = fields.map((field) => ({ label: field.name, kind: this.#kindOf(field) }));
+    this.#byHash.set(hash, columns);
+    return columns;
+  }
+
+  #describes(columns: readonly Column[], fields: readonly Field[]): boolean {
+    if (columns.length !== fields.length) return false;
+    for (let index = 0; index < fields.length; index++) {
+      const { label, kind } = columns[index]!;
+      if (label !== fields[index]!.name || kind !== this.#kindOf(fields[index]!)) return false;
+    }
+    return true;
+  }
+
+  #kindOf({ columnType, columnLength, characterSet, extendedFormat }: Field): ColumnKind {
+    if (columnLength === 1 && (columnType === BIT || (columnType === TINY && this.#tinyIsBoolean))) return 'boolean';
+    if (extendedFormat === 'json') return 'json';
+    return KIND_BY_TYPE[columnType] ?? (characterSet === BINARY_CHARSET ? 'bytes' : 'text');
+  }
+}
+
+function hashOf(fields: readonly Field[]): number {
+  let hash = 0;
+  for (const { name, columnType } of fields) {
+    hash = (Math.imul(hash, 31) + columnType) | 0;
+    for (let index = 0; index < name.length; index++) hash = (Math.imul(hash, 31) + name.charCodeAt(index)) | 0;
+  }
+  return hash >> 1;
+}
+
+function convert<Cell>(rows: unknown[][], index: number, change: (cell: Cell) => unknown): void {
+  for (const row of rows) if (row[index] !== null) row[index] = change(row[index] as Cell);
+}
+
+/** The binary protocol sends a FLOAT's 32 bits, so 0.1 would be 0.10000000149. This gives the text protocol's value. */
+function asPrinted(float: number, decimals: number): number {
+  return Number(decimals < FREE_SCALE ? float.toFixed(decimals) : float.toPrecision(6));
+}

@@ -1,0 +1,121 @@
+import type { SqlSyntax } from '../../sql/sql-syntax.js';
+import type { Command, Outcome, RowCursor } from '../command.js';
+import type { Borrower, Connection, TransactionMode, TransactionState } from '../connection.js';
+import { cursorOver } from '../statement/outcomes.js';
+import { MysqlBatch } from './mysql-batch.js';
+import { MysqlCursor } from './mysql-cursor.js';
+import type { MysqlTransaction } from './mysql-transaction.js';
+import type { ServerSession } from './server-session.js';
+import { isPlain, StatementRunner, type ConnectionParts } from './statement-runner.js';
+import type { Wire } from './wire.js';
+
+export class MysqlConnection implements Connection {
+  borrower: Borrower | undefined;
+  readonly #parts: ConnectionParts;
+  readonly #wire: Wire;
+  readonly #session: ServerSession;
+  readonly #runner: StatementRunner;
+  readonly #transaction: MysqlTransaction;
+  /** The cursor that occupies the connection. */
+  #cursor: MysqlCursor | undefined;
+
+  constructor(parts: ConnectionParts) {
+    this.#parts = parts;
+    this.#wire = parts.wire;
+    this.#session = parts.session;
+    this.#runner = new StatementRunner(parts);
+    this.#transaction = this.#runner.transaction;
+  }
+
+  get syntax(): SqlSyntax {
+    return this.#session.syntax;
+  }
+
+  get transactionState(): TransactionState {
+    return this.#transaction.state;
+  }
+
+  get isUsable(): boolean {
+    const session = this.#session;
+    return this.#wire.isOpen && !this.#runner.hasMetReadOnlyServer && !session.hasStrayed && !session.hasOldOffset;
+  }
+
+  execute(command: Command): Promise<Outcome> {
+    return this.#statement(() => this.#runner.execute(this.#runner.plan(command)));
+  }
+
+  executeBatch(commands: readonly Command[]): Promise<Outcome[]> {
+    return this.#statement(() => new MysqlBatch(this.#parts, this.#runner, commands).run());
+  }
+
+  openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor> {
+    return this.#statement(async () => {
+      const plan = this.#runner.plan(command);
+      // Closing a cursor kills its statement, which must not undo a write.
+      const isSelect = plan.effect === 'read' || (/^\W*with\b/i.test(plan.sql) && !command.writes);
+      if (!isSelect || !isPlain(plan) || plan.isCompound) return cursorOver(await this.#runner.execute(plan));
+      const sql = this.#runner.textOf(plan);
+      await this.#session.prepareToStream();
+      this.#cursor = new MysqlCursor(this.#wire, sql, fetchSize, async (error) => {
+        if (error) await this.#transaction.afterFailure(error);
+        else this.#transaction.afterSuccess(command.writes);
+        this.#cursor = undefined;
+      });
+      return this.#cursor.open();
+    });
+  }
+
+  begin(mode: TransactionMode): Promise<void> {
+    return this.#call(() => this.#transaction.begin(mode));
+  }
+
+  commit(): Promise<void> {
+    return this.#statement(() => this.#transaction.commit());
+  }
+
+  rollback(): Promise<void> {
+    return this.#call(() => this.#transaction.rollback());
+  }
+
+  savepoint(name: string): Promise<void> {
+    return this.#statement(() => this.#transaction.savepoint(name));
+  }
+
+  releaseSavepoint(name: string): Promise<void> {
+    return this.#statement(() => this.#transaction.releaseSavepoint(name));
+  }
+
+  rollbackToSavepoint(name: string): Promise<void> {
+    return this.#statement(() => this.#transaction.rollbackToSavepoint(name));
+  }
+
+  cancel(): void {
+    if (!this.#cursor || this.#cursor.isAwaited) this.#wire.cancel();
+  }
+
+  ping(): Promise<boolean> {
+    return this.#call(() => this.#wire.ping());
+  }
+
+  close(): Promise<void> {
+    return this.#wire.close();
+  }
+
+  destroy(): void {
+    this.#wire.destroy();
+  }
+
+  /** Starts a call, once the connection is free for it. */
+  #call<T>(work: () => Promise<T>): Promise<T> {
+    this.#wire.isCancelled = false;
+    return this.#cursor ? this.#cursor.buffer().then(work) : work();
+  }
+
+  /** Starts a call that must not be made once the server has ended the transaction. */
+  #statement<T>(work: () => Promise<T>): Promise<T> {
+    return this.#call(() => {
+      const { refusal } = this.#transaction;
+      return refusal ? Promise.reject(refusal) : work();
+    });
+  }
+}

@@ -1,0 +1,82 @@
+import { isDate, isUint8Array } from 'node:util/types';
+import type { TypedParameter } from 'mysql2';
+import { ConversionError } from '../../errors/conversion-error.js';
+import type { MarkedSql } from '../../sql/marked-sql.js';
+import { SqlDecimal, type SqlValue } from '../../types/sql-value.js';
+import type { TimeZone } from '../../types/time-zone.js';
+
+/** Writes a string as SQL. */
+export type Quote = (text: string) => string;
+
+/** Text that goes at a mark as it is: the variable that takes an OUT parameter. */
+export class Variable {
+  constructor(readonly name: string) {}
+}
+
+const QUOTE_OR_BACKSLASH = /['\\]/;
+const MODE_DEPENDENT = /[\\\u0080-\uffff]/;
+const MINUS = 45;
+
+/** A quote is doubled, which means the same in every SQL mode. */
+export const quoteWithBackslashes: Quote = (text) =>
+  QUOTE_OR_BACKSLASH.test(text) ? `'${text.replace(/['\\]/g, '$&$&')}'` : `'${text}'`;
+
+export const quoteWithoutBackslashes: Quote = (text) => `'${text.replaceAll("'", "''")}'`;
+
+/** For a text whose own statements may change the SQL mode or the character set before the value is read. */
+export const quoteForAnyMode: Quote = (text) =>
+  MODE_DEPENDENT.test(text) ? `_utf8mb4 X'${Buffer.from(text).toString('hex')}'` : quoteWithoutBackslashes(text);
+
+/** The SQL with a literal at each mark. */
+export function withValues(
+  { sql, marks }: MarkedSql,
+  values: readonly (SqlValue | Variable)[],
+  quote: Quote,
+  zone: TimeZone,
+): string {
+  let text = '';
+  let from = 0;
+  for (let index = 0; index < marks.length; index++) {
+    const mark = marks[index]!;
+    // Spaces keep a literal from merging with its neighbours, but a space after `--` would start a comment.
+    const gap = sql.charCodeAt(mark - 1) === MINUS ? '' : ' ';
+    text += `${sql.slice(from, mark)}${gap}${literalOf(values[index]!, quote, zone)} `;
+    from = mark + 1;
+  }
+  return from === 0 ? sql : text + sql.slice(from);
+}
+
+export function literalOf(value: SqlValue | Variable, quote: Quote, zone: TimeZone): string {
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'number' || typeof value === 'bigint') return `${value}`;
+  if (typeof value === 'boolean') return value ? '1' : '0';
+  if (value === null) return 'NULL';
+  if (value instanceof SqlDecimal) return value.digits;
+  if (value instanceof Variable) return value.name;
+  if (isUint8Array(value)) return `X'${Buffer.from(value.buffer, value.byteOffset, value.length).toString('hex')}'`;
+  return `'${timestampOf(value, zone)}'`;
+}
+
+/** A value for a prepared statement, of the type that its literal would have, so that both protocols agree. */
+export function parameterOf(value: SqlValue, types: TypedParameter, zone: TimeZone): unknown {
+  if (typeof value === 'number') {
+    if (Number.isSafeInteger(value)) return types.BIGINT(value);
+    return `${value}`.includes('e') ? value : types.NEWDECIMAL(`${value}`);
+  }
+  if (typeof value === 'bigint') {
+    if (BigInt.asIntN(64, value) === value) return types.BIGINT(value);
+    return BigInt.asUintN(64, value) === value ? types.BIGINT.unsigned(value) : types.NEWDECIMAL(`${value}`);
+  }
+  if (typeof value === 'boolean') return types.BIGINT(Number(value));
+  if (value instanceof SqlDecimal) return types.NEWDECIMAL(value.digits);
+  return typeof value === 'string' || value === null || isUint8Array(value) ? value : timestampOf(value, zone);
+}
+
+function timestampOf(value: object, zone: TimeZone): string {
+  if (!isDate(value)) {
+    const detail = 'MySQL has no arrays. Use <foreach> for a list of values, or typeHandler="json" for one JSON value.';
+    throw new ConversionError('INVALID_PARAMETER', detail);
+  }
+  const text = zone.format(value);
+  return text.endsWith('.000') ? text.slice(0, -4) : text;
+}
