@@ -18,3 +18,21 @@ export interface Observer {
   transaction?<T>(mode: TransactionMode, run: () => Promise<T>): Promise<T>;
   close?(): void;
 }
+
+/** One observer that stands for several, the first outermost. It has only the methods that one of them has. */
+export function combineObservers(observers: readonly Observer[]): Observer {
+  const [outer, ...rest] = observers;
+  if (!outer || rest.length === 0) return outer ?? {};
+  const inner = combineObservers(rest);
+  return {
+    statement: nest(outer.statement?.bind(outer), inner.statement?.bind(inner)),
+    transaction: nest(outer.transaction?.bind(outer), inner.transaction?.bind(inner)),
+    close: () => observers.forEach((observer) => observer.close?.()),
+  };
+}
+
+type Wrapper<Event> = <T>(event: Event, work: () => Promise<T>) => Promise<T>;
+
+function nest<Event>(outer?: Wrapper<Event>, inner?: Wrapper<Event>): Wrapper<Event> | undefined {
+  return outer && inner ? (event, work) => outer(event, () => inner(event, work)) : (outer ?? inner);
+}

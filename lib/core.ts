@@ -1,0 +1,75 @@
+export { SqlSessionFactory, type RenderedStatement } from './factory/sql-session-factory.js';
+export type { SessionOptions } from './factory/open-session.js';
+export type { SqlSessionFactoryOptions } from './config/options.js';
+export type { DataSourceOptions } from './driver/data-source-options.js';
+export type { DataSourceStats } from './driver/data-source.js';
+export type { MybatisLogger } from './support/logger.js';
+
+export type { SqlSession } from './session/sql-session.js';
+export type { BatchResult, ResultContext, ResultHandler } from './session/statement-operations.js';
+export type { RowBounds } from './mapping/row-bounds.js';
+export type { Page, PageRequest } from './paging/page.js';
+export { SqlSessionTemplate } from './transaction/sql-session-template.js';
+export { TransactionManager } from './transaction/transaction-manager.js';
+export type { Propagation, TransactionOptions } from './transaction/transaction-options.js';
+export type { Isolation } from './driver/connection.js';
+
+export { CacheNamespace, CacheNamespaceRef, Mapper } from './mapper/decorators/class-decorators.js';
+export {
+  Delete,
+  Flush,
+  Insert,
+  Select,
+  SelectCursor,
+  SelectMap,
+  SelectOne,
+  SelectPage,
+  Update,
+} from './mapper/decorators/statement-decorators.js';
+export {
+  ConstructorArgs,
+  Options,
+  Param,
+  Result,
+  ResultMap,
+  Results,
+  ResultType,
+  SelectKey,
+  TypeDiscriminator,
+} from './mapper/decorators/method-decorators.js';
+export { mapped } from './mapper/mapped.js';
+export { Alias, Field } from './types/decorators.js';
+export { raw, type RawSql } from './expression/raw-sql.js';
+export { loadAll, type Loaded } from './results/load-all.js';
+
+export type { ElementHandler } from './builder/custom-elements.js';
+export type { SqlProvider } from './builder/decorated-mapper.js';
+export type { Cache } from './cache/cache.js';
+export type { CacheStats } from './cache/namespace-cache.js';
+export type { ObjectFactory } from './results/object-factory.js';
+export type { SqlFunction } from './script/sql-function.js';
+export type { BoundStatement, Invocation, Plugin } from './session/plugin.js';
+export type { TypeHandler, TypeHandlerContext } from './types/type-options.js';
+
+export { MybatisError } from './errors/mybatis-error.js';
+export { CacheError } from './errors/cache-error.js';
+export { ConfigurationError } from './errors/configuration-error.js';
+export { ConversionError } from './errors/conversion-error.js';
+export {
+  ConnectionError,
+  DatabaseError,
+  DeadlockError,
+  DuplicateKeyError,
+  ForeignKeyError,
+  LockTimeoutError,
+  QueryTimeoutError,
+} from './errors/database-error.js';
+export { FileError } from './errors/file-error.js';
+export { MapperError } from './errors/mapper-error.js';
+export { PageError } from './errors/page-error.js';
+export { ResultError } from './errors/result-error.js';
+export { ScriptError } from './errors/script-error.js';
+export { SessionError } from './errors/session-error.js';
+export { StartUpError } from './errors/start-up-error.js';
+export { TransactionError } from './errors/transaction-error.js';
+export { XmlError } from './errors/xml-error.js';

@@ -1,0 +1,159 @@
+import { randomUUID } from 'node:crypto';
+import { NamespaceCaches } from '../cache/namespace-caches.js';
+import type { Configuration } from '../config/configuration.js';
+import { configure } from '../config/configure.js';
+import type { SqlSessionFactoryOptions } from '../config/options.js';
+import { createDataSource } from '../driver/create-data-source.js';
+import type { DataSource } from '../driver/data-source.js';
+import { dialectOfDatabaseId } from '../driver/dialects.js';
+import { Diagnostics } from '../errors/diagnostics.js';
+import { located, messageOf } from '../errors/mybatis-error.js';
+import type { MapperClass } from '../mapper/metadata.js';
+import { HeldTurns } from '../session/held-turns.js';
+import { combineObservers } from '../session/observer.js';
+import { PluginChain } from '../session/plugin-chain.js';
+import type { Runtime } from '../session/runtime.js';
+import { StatementLog } from '../session/statement-log.js';
+import { LOG_CONTEXT } from '../support/logger.js';
+import { createObservers } from '../telemetry/create-observers.js';
+import { AmbientDispatcher } from '../transaction/ambient-dispatcher.js';
+import { shutDown } from '../transaction/shut-down.js';
+import { absentDataSource } from './absent-data-source.js';
+import { MapperWatcher } from './mapper-watcher.js';
+import { MappingLoader, type MapperSources } from './mapping-loader.js';
+
+/** The parts of one factory, from their start-up to their close. */
+export class Engine {
+  readonly configuration: Configuration;
+  readonly runtime: Runtime;
+  readonly dispatcher: AmbientDispatcher;
+  readonly loader: MappingLoader;
+  readonly #watcher: MapperWatcher | undefined;
+  #sources: MapperSources;
+
+  private constructor(configuration: Configuration, loader: MappingLoader, runtime: Runtime) {
+    const { mapperFiles, mapperClasses, findMapperFiles } = configuration;
+    this.configuration = configuration;
+    this.loader = loader;
+    this.runtime = runtime;
+    this.dispatcher = new AmbientDispatcher(runtime);
+    this.#sources = { files: mapperFiles, classes: mapperClasses };
+    if (configuration.reloadMappers)
+      this.#watcher = new MapperWatcher(mapperFiles, findMapperFiles, () => this.#reload());
+  }
+
+  static async start(options: SqlSessionFactoryOptions): Promise<Engine> {
+    const diagnostics = new Diagnostics();
+    const configuration = await configure(options, diagnostics);
+    const { settings, logger, plugins } = configuration;
+    const dataSource = dataSourceOf(configuration, diagnostics);
+    const loader = diagnostics.attempt(() => new MappingLoader(configuration, dataSource));
+    const mappings = loader?.load(
+      { files: configuration.mapperFiles, classes: configuration.mapperClasses },
+      diagnostics,
+    );
+    const caches = loader && diagnostics.attempt(() => cachesOf(configuration, dataSource, loader));
+    if (mappings) caches?.load(mappings.model, diagnostics);
+    diagnostics.throwFaults();
+    for (const warning of diagnostics.warnings) logger.warn(warning.message, LOG_CONTEXT);
+
+    const observer = combineObservers(await createObservers(configuration, dataSource, logger));
+    const engine = new Engine(configuration, loader!, {
+      mappings: mappings!,
+      settings,
+      dataSource,
+      defaultIsolation: configuration.defaultIsolation,
+      caches: caches!,
+      plugins: new PluginChain(plugins, loader!.types.parameterConverter({ property: 'a value from a plugin' })),
+      observer,
+      log: new StatementLog(logger, configuration.logLevelOf, settings.logPrefix),
+      logger,
+      heldTurns: new HeldTurns(plugins.length > 0),
+      calls: new Set(),
+    });
+    try {
+      await engine.runtime.caches.connect();
+      return engine;
+    } catch (error) {
+      await engine.close();
+      throw error;
+    }
+  }
+
+  /** Takes in mapper classes that were not known at start-up. With any fault, it throws and nothing changes. */
+  addMappers(added: readonly MapperClass[]): void {
+    const { files, classes } = this.#sources;
+    const all = [...new Set([...classes, ...added])];
+    if (all.length > classes.length) this.#replaceMappings({ files, classes: all });
+  }
+
+  async close(): Promise<void> {
+    const { runtime, dispatcher } = this;
+    this.#watcher?.close();
+    await shutDown(dispatcher.runner, runtime.calls, this.configuration.shutdownTimeoutMs);
+    await Promise.all([runtime.dataSource.close(), runtime.caches.close()]);
+    runtime.observer.close?.();
+    runtime.heldTurns.close();
+    dispatcher.context.close();
+  }
+
+  #reload(): void {
+    const { logger } = this.runtime;
+    try {
+      this.#replaceMappings({ ...this.#sources, files: this.configuration.findMapperFiles() });
+      logger.debug?.('Reloaded the mapper files.', LOG_CONTEXT);
+    } catch (error) {
+      logger.error(
+        `The mapper files were not reloaded; the last good version stays in use.\n${messageOf(error)}`,
+        LOG_CONTEXT,
+      );
+    }
+  }
+
+  #replaceMappings(sources: MapperSources): void {
+    const { runtime } = this;
+    const diagnostics = new Diagnostics();
+    const mappings = this.loader.load(sources, diagnostics);
+    runtime.caches.load(mappings.model, diagnostics);
+    diagnostics.throwFaults();
+    for (const warning of diagnostics.warnings) runtime.logger.warn(warning.message, LOG_CONTEXT);
+    runtime.mappings = mappings;
+    this.#sources = sources;
+  }
+}
+
+function dataSourceOf(configuration: Configuration, diagnostics: Diagnostics): DataSource {
+  const { dataSource, dataSourceLocation, logger } = configuration;
+  const create = (): DataSource | undefined => {
+    try {
+      return dataSource === undefined ? undefined : createDataSource(dataSource, logger);
+    } catch (error) {
+      throw located(error, { location: dataSourceLocation });
+    }
+  };
+  return diagnostics.attempt(create) ?? absentDataSource(dialectOfDatabaseId(configuration.databaseIdOf(undefined)));
+}
+
+function cachesOf(
+  configuration: Configuration,
+  { identity, viewpoint }: DataSource,
+  { types }: MappingLoader,
+): NamespaceCaches {
+  const { objectFactory, plugins, resourceRoots } = configuration;
+  const { host, port, database } = identity;
+  const handlers = Object.values(configuration.types.typeHandlers ?? {}) as object[];
+  // An in-memory database is no other factory's.
+  const localIdentity = database === undefined || database === ':memory:' ? randomUUID() : database;
+  return new NamespaceCaches({
+    ...configuration,
+    identity: host === undefined ? localIdentity : `${host}:${port}/${database}`,
+    viewpoint,
+    types,
+    converters: [
+      ...handlers,
+      ...(objectFactory ? [objectFactory] : []),
+      ...plugins.filter((plugin) => 'results' in plugin),
+    ],
+    folders: [...resourceRoots, process.cwd()],
+  });
+}

@@ -1,0 +1,50 @@
+import { buildModel } from '../builder/build-model.js';
+import type { Configuration } from '../config/configuration.js';
+import type { DataSource } from '../driver/data-source.js';
+import type { Diagnostics } from '../errors/diagnostics.js';
+import { createMapper, MapperBindings } from '../mapper/create-mapper.js';
+import { MapperDefinition } from '../mapper/mapper-definition.js';
+import type { MapperClass } from '../mapper/metadata.js';
+import { Pager } from '../paging/pager.js';
+import { ResultMapper } from '../results/result-mapper.js';
+import type { Mappings } from '../session/runtime.js';
+import { TimeZone } from '../types/time-zone.js';
+import { TypeRegistry } from '../types/type-registry.js';
+import { readXmlFile } from '../xml/read-xml-file.js';
+
+export interface MapperSources {
+  readonly files: readonly string[];
+  readonly classes: readonly MapperClass[];
+}
+
+/** Turns mapper files and classes into the model, and sets up what works from it. */
+export class MappingLoader {
+  readonly types: TypeRegistry;
+  readonly databaseId: string | undefined;
+  readonly #configuration: Configuration;
+  readonly #dataSource: DataSource;
+
+  constructor(configuration: Configuration, dataSource: DataSource) {
+    this.#configuration = configuration;
+    this.#dataSource = dataSource;
+    this.types = new TypeRegistry({ ...configuration.types, timeZone: TimeZone.parse(dataSource.timeZone) });
+    this.databaseId = configuration.databaseIdOf(configuration.dataSource ? dataSource.dialect.vendor : undefined);
+  }
+
+  /** What is faulty goes to `diagnostics` and is left out. */
+  load({ files, classes }: MapperSources, diagnostics: Diagnostics): Mappings {
+    const { types, databaseId } = this;
+    const { settings, logger, objectFactory, paging } = this.#configuration;
+    const { dialect } = this.#dataSource;
+    const documents = files.flatMap((file) => diagnostics.attempt(() => readXmlFile(file)) ?? []);
+    const mappers = classes.flatMap((type) => diagnostics.attempt(() => new MapperDefinition(type)) ?? []);
+    const model = buildModel({ ...this.#configuration, documents, mappers, databaseId, dialect, types, diagnostics });
+    const bindings = new MapperBindings(model, mappers);
+    return {
+      model,
+      results: new ResultMapper({ model, types, settings, logger, objectFactory }),
+      pager: new Pager(paging),
+      createMapper: (mapperClass, operations) => createMapper(mapperClass, operations, bindings),
+    };
+  }
+}

@@ -1,0 +1,104 @@
+import type { Command, Outcome } from '../driver/command.js';
+import { parameterObjectOf } from '../expression/method-arguments.js';
+import type { Call } from './call.js';
+import type { Outgoing } from './outgoing.js';
+import { execute, roundTrip } from './round-trip.js';
+import type { BatchResult } from './statement-operations.js';
+
+export interface QueuedWrite {
+  readonly outgoing: Outgoing;
+  readonly command: Command;
+  /** Hands keys and OUT values to the parameter. It may send a `selectKey`, as part of the flushing call. */
+  readonly complete: (call: Call, outgoing: Outgoing, outcome: Outcome) => Promise<unknown> | undefined;
+}
+
+/** Consecutive writes of one statement with the same SQL. */
+type Group = [QueuedWrite, ...QueuedWrite[]];
+
+/** The writes that the BATCH executor has not sent yet. */
+export class BatchQueue {
+  #groups: Group[] = [];
+  #size = 0;
+
+  get size(): number {
+    return this.#size;
+  }
+
+  add(write: QueuedWrite): void {
+    const group = this.#groups.at(-1);
+    const fits =
+      group?.[0].outgoing.statement === write.outgoing.statement && group[0].command.sql === write.command.sql;
+    if (fits) group.push(write);
+    else this.#groups.push([write]);
+    this.#size++;
+  }
+
+  clear(): void {
+    this.#groups = [];
+    this.#size = 0;
+  }
+
+  async flush(call: Call): Promise<BatchResult[]> {
+    const groups = this.#groups;
+    if (groups.length === 0) return [];
+    this.clear();
+    const { connection } = call.session;
+    const { transaction } = connection;
+    const results: BatchResult[] = [];
+    // These writes were reported as accepted, so a transaction that has lost some must not commit.
+    const lose = (error: unknown): never => {
+      transaction?.fail(error);
+      throw error;
+    };
+    const sendAll = async (): Promise<void> => {
+      for (const group of groups) results.push(await sendGroup(call, group).catch(lose));
+    };
+    await connection.exclusively(call, sendAll).catch(lose);
+    return results;
+  }
+}
+
+async function sendGroup(call: Call, group: Group): Promise<BatchResult> {
+  const [{ outgoing, command }] = group;
+  const { statement } = outgoing;
+  const needsEachResult = command.outputs || (statement.keys?.kind === 'selectKey' && statement.keys.order === 'AFTER');
+  try {
+    const outcomes = await (needsEachResult ? sendSingly(call, group) : sendTogether(call, group));
+    return {
+      statement: statement.id,
+      sql: command.sql,
+      updateCounts: outcomes.map((outcome) => outcome.affectedRows),
+      parameters: group.map((write) => parameterObjectOf(write.outgoing.parameter)),
+    };
+  } catch (error) {
+    throw outgoing.explain(error);
+  } finally {
+    await call.session.afterWrite(statement);
+  }
+}
+
+async function sendSingly(call: Call, group: Group): Promise<Outcome[]> {
+  const outcomes: Outcome[] = [];
+  for (const { outgoing, command, complete } of group) {
+    const outcome = await execute(call, outgoing, command);
+    await complete(call, outgoing, outcome);
+    outcomes.push(outcome);
+  }
+  return outcomes;
+}
+
+async function sendTogether(call: Call, group: Group): Promise<Outcome[]> {
+  const [first] = group;
+  const log = call.session.runtime.log.of(first.outgoing.statement);
+  const outcomes = await roundTrip(call, first.outgoing, group.length, async (connection) => {
+    const commands = group.map(({ outgoing, command }) => outgoing.fit(command, connection.syntax));
+    log?.preparing(first.command.sql);
+    if (log) for (const { values } of commands) log.parameters(values);
+    return connection.executeBatch(commands);
+  });
+  for (const [index, { outgoing, complete }] of group.entries()) {
+    const completing = complete(call, outgoing, outcomes[index]!);
+    if (completing) await completing;
+  }
+  return outcomes;
+}

@@ -1,0 +1,38 @@
+import type { RowBounds } from '../mapping/row-bounds.js';
+import type { ParameterMapping } from '../script/script.js';
+import { SqlArray, SqlDecimal } from '../types/sql-value.js';
+import type { Outgoing } from './outgoing.js';
+
+/** Equal for two selects exactly if statement, bounds, SQL and values are. Undefined if a value has no key. */
+export function cacheKeyOf({ statement, rendered }: Outgoing, bounds: RowBounds | undefined): string | undefined {
+  let key = `${statement.id} ${bounds?.offset ?? 0} ${bounds?.limit ?? ''} ${rendered.sql.length} ${rendered.sql}`;
+  for (let index = 0; index < rendered.values.length; index++) {
+    const value = rendered.values[index];
+    const part = scalarKeyOf(value) ?? convertedKeyOf(value, rendered.parameters[index]!);
+    if (part === undefined) return undefined;
+    key += part;
+  }
+  return key;
+}
+
+/** Each key starts with its type and can't run into the next. */
+function scalarKeyOf(value: unknown): string | undefined {
+  if (value === null || value === undefined) return '|';
+  if (typeof value === 'number' || typeof value === 'bigint') return `|n${value}`;
+  if (typeof value === 'string') return `|s${value.length}:${value}`;
+  if (typeof value === 'boolean') return `|${value}`;
+  if (value instanceof Date) return `|d${value.getTime()}`;
+  if (value instanceof Uint8Array) return `|b${Buffer.from(value).toString('base64')}`;
+  if (value instanceof SqlDecimal) return `|m${value.digits}`;
+  if (value instanceof SqlArray) return `|[${value.items.map(scalarKeyOf).join('')}]`;
+  return undefined;
+}
+
+function convertedKeyOf(value: unknown, mapping: ParameterMapping): string | undefined {
+  try {
+    return scalarKeyOf(mapping.toDatabase(value));
+  } catch {
+    // Sending the statement reports this, unless a plugin replaces the value first.
+    return undefined;
+  }
+}

@@ -1,0 +1,46 @@
+import { QueryTimeoutError } from '../errors/database-error.js';
+import type { ExecutorType } from '../mapping/settings.js';
+import { Cancellation } from './cancellation.js';
+import type { FairLock } from './fair-lock.js';
+import type { Session } from './session.js';
+
+/** One call of a statement method, with all that it sends: nested selects, a `selectKey`, a batch's flush. */
+export class Call extends Cancellation {
+  readonly session: Session;
+  readonly executorType: ExecutorType;
+  /** The transaction scope that made the call, so that its timeout can find it. */
+  readonly owner: object | undefined;
+  /** The queue in which its statements wait for the connection. */
+  turns: FairLock;
+  /** It has sent or queued a write. */
+  hasWritten = false;
+  #stopListening: (() => void) | undefined;
+
+  constructor(session: Session, executorType: ExecutorType, owner?: object) {
+    super();
+    this.session = session;
+    this.executorType = executorType;
+    this.owner = owner;
+    this.turns = session.connection.turns;
+  }
+
+  /** Every `start` needs a `finish`. */
+  start(signal: AbortSignal | undefined): void {
+    this.session.runtime.calls.add(this);
+    if (!signal) return;
+    const onAbort = (): void => this.cancel(cancelledBy(signal));
+    if (signal.aborted) return onAbort();
+    signal.addEventListener('abort', onAbort);
+    this.#stopListening = () => signal.removeEventListener('abort', onAbort);
+  }
+
+  finish(): void {
+    this.#stopListening?.();
+    this.session.runtime.calls.delete(this);
+  }
+}
+
+export function cancelledBy(signal: AbortSignal): Error {
+  const detail = 'The statement was cancelled by its AbortSignal.';
+  return new QueryTimeoutError('STATEMENT_CANCELLED', detail, { cause: signal.reason });
+}

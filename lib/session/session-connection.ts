@@ -1,0 +1,236 @@
+import type { Connection, Isolation, TransactionMode } from '../driver/connection.js';
+import type { BorrowRequest, Loan } from '../driver/data-source.js';
+import { QueryTimeoutError } from '../errors/database-error.js';
+import { messageOf } from '../errors/mybatis-error.js';
+import type { SqlSyntax } from '../sql/sql-syntax.js';
+import type { Awaitable } from '../support/awaitable.js';
+import { LOG_CONTEXT } from '../support/logger.js';
+import type { Call } from './call.js';
+import { FairLock } from './fair-lock.js';
+import type { Runtime } from './runtime.js';
+import { isConnectionLost, ServerTransaction } from './server-transaction.js';
+
+/** How long a ROLLBACK, or a COMMIT past its deadline, may take before the connection is dropped. */
+const PATIENCE_MS = 5000;
+
+export interface ConnectionOptions {
+  /** Undefined for autocommit. */
+  readonly mode: TransactionMode | undefined;
+  readonly replica: boolean;
+  /** The sessions of the transactions that this one runs inside. */
+  readonly suspended: readonly SessionConnection[];
+}
+
+/** A session's hold on a connection: it borrows and begins at the first statement, and lets statements take turns. */
+export class SessionConnection {
+  readonly #runtime: Runtime;
+  readonly #options: ConnectionOptions;
+  readonly #turns = new FairLock();
+  #loan: Loan | undefined;
+  #transaction: ServerTransaction | undefined;
+  #isolation: Isolation | undefined;
+  #useCount = 0;
+
+  constructor(runtime: Runtime, options: ConnectionOptions) {
+    this.#runtime = runtime;
+    this.#options = options;
+    this.#transaction = options.mode && new ServerTransaction();
+    this.#isolation = options.mode?.isolation;
+  }
+
+  get turns(): FairLock {
+    return this.#runtime.heldTurns.queueFor(this.#turns);
+  }
+
+  /** Undefined under autocommit. */
+  get transaction(): ServerTransaction | undefined {
+    return this.#transaction;
+  }
+
+  /** The syntax to render for; undefined until some connection has been made. */
+  get syntax(): SqlSyntax | undefined {
+    return this.#loan?.connection.syntax ?? this.#runtime.dataSource.syntax;
+  }
+
+  get isReplica(): boolean {
+    return this.#loan?.isReplica ?? false;
+  }
+
+  get isolation(): Isolation | undefined {
+    return this.#isolation ?? this.#runtime.defaultIsolation;
+  }
+
+  /** Gives an isolation to a transaction that has named none, if it has not begun yet. */
+  offerIsolation(isolation: Isolation): void {
+    if (!this.#transaction?.connection && !this.#turns.isHeld) this.#isolation ??= isolation;
+  }
+
+  /** Changes whenever the connection has been in use since it was last read; undefined while it is in use. */
+  get idleMark(): number | undefined {
+    return this.#turns.isHeld ? undefined : this.#useCount;
+  }
+
+  /** Runs one round trip of a call, in its turn. */
+  async use<T>(call: Call, work: (connection: Connection) => Promise<T>): Promise<T> {
+    const { turns } = call;
+    const turn = turns.acquire('exclusive', call);
+    if (turn) await turn;
+    let grace: NodeJS.Timeout | undefined;
+    try {
+      call.throwIfCancelled();
+      this.#transaction?.throwIfFailed();
+      const ready = this.#ready(call);
+      const connection = ready instanceof Promise ? await ready : ready;
+      call.throwIfCancelled();
+      call.interrupt = (_, graceMs) => void (grace = setTimeout(() => connection.cancel(), graceMs));
+      return await work(connection);
+    } catch (error) {
+      const isCancelled = error instanceof QueryTimeoutError && error.code === 'STATEMENT_CANCELLED';
+      const reported = (isCancelled && call.reason) || error;
+      this.#transaction?.observe(reported);
+      throw reported;
+    } finally {
+      call.interrupt = undefined;
+      if (grace) clearTimeout(grace);
+      this.#useCount++;
+      turns.release();
+    }
+  }
+
+  /** Lets a call send several statements with none of another call in between. */
+  async exclusively<T>(call: Call, work: () => Promise<T>): Promise<T> {
+    const { turns } = call;
+    await turns.acquire('exclusive', call);
+    try {
+      return await this.#runtime.heldTurns.run(this.#turns, (inner) => {
+        call.turns = inner;
+        return work();
+      });
+    } finally {
+      call.turns = turns;
+      turns.release();
+    }
+  }
+
+  /** Runs transaction control or clean-up after the statements that are queued. */
+  async inTurn(work: () => Promise<void>): Promise<void> {
+    const turn = this.#turns.acquire('exclusive');
+    if (turn) await turn;
+    try {
+      await work();
+    } finally {
+      this.#turns.release();
+    }
+  }
+
+  /** If it throws, `rollback` must follow. */
+  commit(): Promise<void> {
+    return this.inTurn(async () => {
+      await this.#transaction?.commit();
+      this.#endTransaction();
+    });
+  }
+
+  /** It never throws: a connection that can't roll back is dropped, which has the same effect. */
+  rollback(): Promise<void> {
+    return this.inTurn(async () => {
+      const connection = this.#transaction?.connection;
+      this.#endTransaction();
+      if (!connection?.isUsable || connection.transactionState === 'none') return;
+      const timer = setTimeout(() => connection.destroy(), PATIENCE_MS);
+      try {
+        await connection.rollback();
+      } catch (error) {
+        connection.destroy();
+        this.#runtime.logger.warn(`ROLLBACK failed, so the connection was dropped: ${messageOf(error)}`, LOG_CONTEXT);
+      } finally {
+        clearTimeout(timer);
+      }
+    });
+  }
+
+  /** Bounds the wait for a server that has gone silent, once the transaction's time is up. */
+  losePatience(): void {
+    const loan = this.#loan;
+    if (loan) setTimeout(() => this.#loan === loan && loan.connection.destroy(), PATIENCE_MS).unref();
+  }
+
+  release(): void {
+    this.#loan?.release();
+    this.#loan = undefined;
+  }
+
+  /** Whoever still holds the old transaction can no longer reach the connection through it. */
+  #endTransaction(): void {
+    if (!this.#transaction) return;
+    this.#transaction.connection = undefined;
+    this.#transaction = new ServerTransaction();
+  }
+
+  #ready(call: Call): Awaitable<Connection> {
+    const transaction = this.#transaction;
+    if (!transaction) return this.#borrow(call);
+    if (transaction.connection && !transaction.hasUnsetSavepoint) return transaction.connection;
+    return this.#catchUp(transaction, call);
+  }
+
+  async #catchUp(transaction: ServerTransaction, call: Call): Promise<Connection> {
+    try {
+      transaction.connection ??= await this.#begin(call);
+    } catch (error) {
+      if (!isConnectionLost(error)) throw error;
+      // The pooled connection had died unnoticed. Nothing has been sent, so another will do.
+      transaction.connection = await this.#begin(call);
+    }
+    if (transaction.hasUnsetSavepoint) await transaction.setSavepoints(transaction.connection);
+    return transaction.connection;
+  }
+
+  async #begin(call: Call): Promise<Connection> {
+    const borrowed = this.#borrow(call);
+    const connection = borrowed instanceof Promise ? await borrowed : borrowed;
+    call.throwIfCancelled();
+    call.interrupt = () => connection.cancel();
+    try {
+      await connection.begin({ isolation: this.isolation, readOnly: this.#options.mode?.readOnly ?? false });
+      return connection;
+    } catch (error) {
+      this.release();
+      throw error;
+    } finally {
+      call.interrupt = undefined;
+    }
+  }
+
+  #borrow(call: Call): Awaitable<Connection> {
+    if (this.#loan?.connection.isUsable) return this.#loan.connection;
+    this.release();
+    const { replica, suspended } = this.#options;
+    const held = suspended.length === 0 ? [] : suspended.flatMap((outer) => outer.#loan?.connection ?? []);
+    const loan = this.#runtime.dataSource.borrow(new Request(replica, held, call));
+    return loan instanceof Promise ? loan.then((given) => this.#keep(given)) : this.#keep(loan);
+  }
+
+  #keep(loan: Loan): Connection {
+    this.#loan = loan;
+    return loan.connection;
+  }
+}
+
+/** Makes its signal only if the pool asks for it, which it does when the borrower has to wait. */
+class Request implements BorrowRequest {
+  readonly #call: Call;
+  #signal: AbortSignal | undefined;
+
+  constructor(
+    readonly replica: boolean,
+    readonly suspended: readonly Connection[],
+    call: Call,
+  ) {
+    this.#call = call;
+  }
+
+  get signal(): AbortSignal {
+    return (this.#signal ??= this.#call.toSignal());
+  }
+}

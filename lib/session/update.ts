@@ -1,0 +1,78 @@
+import type { Outcome } from '../driver/command.js';
+import type { MappedStatement, SelectKey } from '../mapping/mapped-statement.js';
+import type { Call } from './call.js';
+import { inStatement, type Outgoing } from './outgoing.js';
+import { Query } from './query.js';
+import { commandOf, send } from './round-trip.js';
+import { isConnectionLost } from './server-transaction.js';
+
+/** What a queued write returns in place of its row count, as in MyBatis. */
+const BATCH_UPDATE_RETURN_VALUE = -2147482646;
+
+/** Runs an insert, update or delete, and gives its keys and OUT values to the parameter. */
+export async function runUpdate(call: Call, statement: MappedStatement, parameter: unknown): Promise<number> {
+  const { session } = call;
+  const { keys } = statement;
+  try {
+    const preparing = session.prepare(call, call.executorType !== 'BATCH');
+    if (preparing) await preparing;
+    if (keys) session.runtime.mappings.results.checkKeyTargets(statement, parameter);
+    if (keys?.kind !== 'selectKey') return await write(call, session.render(statement, parameter));
+    // Another call's insert must not come between this one and its LAST_INSERT_ID().
+    return await session.connection.exclusively(call, async () => {
+      const withKey = keys.order === 'BEFORE' ? await selectKey(call, statement, keys, parameter) : parameter;
+      return write(call, session.render(statement, withKey));
+    });
+  } catch (error) {
+    throw inStatement(error, statement);
+  }
+}
+
+function write(call: Call, outgoing: Outgoing): Promise<number> {
+  const { session } = call;
+  session.beforeWrite(call, outgoing.statement);
+  return call.executorType === 'BATCH'
+    ? session.runtime.plugins.statement(call, outgoing, queue)
+    : sendNow(call, outgoing);
+}
+
+function queue(call: Call, outgoing: Outgoing): Promise<number> {
+  call.throwIfCancelled();
+  call.session.connection.transaction?.throwIfFailed();
+  call.session.batch.add({ outgoing, command: commandOf(call, outgoing), complete });
+  return Promise.resolve(BATCH_UPDATE_RETURN_VALUE);
+}
+
+async function sendNow(call: Call, outgoing: Outgoing): Promise<number> {
+  const { session } = call;
+  try {
+    const outcome = await send(call, outgoing);
+    const completing = complete(call, outgoing, outcome);
+    if (completing) await completing;
+    return outcome.affectedRows;
+  } catch (error) {
+    if (!session.options.mode && isConnectionLost(error)) {
+      error.addContext({}, 'The write ran under autocommit, so its outcome is unknown: it may have been saved.');
+    }
+    throw outgoing.explain(error);
+  } finally {
+    const flushing = session.afterWrite(outgoing.statement);
+    if (flushing) await flushing;
+  }
+}
+
+function complete(call: Call, outgoing: Outgoing, { generatedKeys, outputs }: Outcome): Promise<unknown> | undefined {
+  const { statement, parameter } = outgoing;
+  const { keys } = statement;
+  const { mappings, logger } = call.session.runtime;
+  if (outputs) mappings.results.assignOutputs(statement, outgoing.outputs, parameter, outputs);
+  if (typeof generatedKeys === 'string') logger.warn(`The generated keys stay unset: ${generatedKeys}`, statement.id);
+  else if (generatedKeys) mappings.results.assignGeneratedKeys(statement, parameter, generatedKeys);
+  return keys?.kind === 'selectKey' && keys.order === 'AFTER' ? selectKey(call, statement, keys, parameter) : undefined;
+}
+
+/** Returns the parameter with its key. */
+async function selectKey(call: Call, owner: MappedStatement, key: SelectKey, parameter: unknown): Promise<unknown> {
+  const objects = await new Query(call).uncached(key.statement, parameter);
+  return call.session.runtime.mappings.results.assignSelectedKey(owner, parameter, objects);
+}

@@ -1,0 +1,6 @@
+export {
+  beginTestTransaction,
+  withRollback,
+  type TestTarget,
+  type TestTransaction,
+} from './factory/test-transactions.js';

@@ -1,0 +1,73 @@
+import { TransactionError } from '../errors/transaction-error.js';
+import type { Cancellation } from '../session/cancellation.js';
+import { FairLock } from '../session/fair-lock.js';
+import type { SessionConnection } from '../session/session-connection.js';
+
+const STALL_MS = 30_000;
+
+/**
+ * Keeps a transaction's own statements out while a savepoint is open in it, since a rollback to that savepoint would
+ * erase them. Calls pass together; a savepoint waits for those inside, and then has the transaction to itself.
+ */
+export class SavepointGate {
+  readonly #lock = new FairLock();
+  readonly #connection: SessionConnection;
+  #watchdog: NodeJS.Timeout | undefined;
+
+  constructor(connection: SessionConnection) {
+    this.#connection = connection;
+  }
+
+  get isEmpty(): boolean {
+    return !this.#lock.isHeld;
+  }
+
+  admitCall(call: Cancellation): Promise<void> | undefined {
+    const wait = this.#lock.acquire('shared', call);
+    return wait && this.#watch(wait);
+  }
+
+  admitSavepoint(opening?: Cancellation): Promise<void> | undefined {
+    const wait = this.#lock.acquire('exclusive', opening);
+    return wait && this.#watch(wait);
+  }
+
+  leave(): void {
+    this.#lock.release();
+  }
+
+  refuseWaiters(reason: () => Error): void {
+    this.#lock.refuseWaiters(reason);
+  }
+
+  /** Resolves when those inside have left. */
+  async drain(): Promise<void> {
+    await this.#lock.acquire('exclusive');
+    this.#lock.release();
+  }
+
+  /** A NESTED scope that awaits a statement from outside it would wait for ever. The sign is an idle connection. */
+  #watch(wait: Promise<void>): Promise<void> {
+    let mark = this.#connection.idleMark;
+    this.#watchdog ??= setInterval(() => {
+      const previous = mark;
+      mark = this.#connection.idleMark;
+      if (mark !== undefined && mark === previous) this.#lock.refuseWaiters(stalled);
+    }, STALL_MS);
+    const stopIfLast = (): void => {
+      if (this.#lock.hasWaiters) return;
+      clearInterval(this.#watchdog);
+      this.#watchdog = undefined;
+    };
+    // The waiter gets `wait` itself, so that waiters resume in their order.
+    wait.then(stopIfLast, stopIfLast);
+    return wait;
+  }
+}
+
+function stalled(): Error {
+  const detail =
+    `This waited for a NESTED scope that has sent nothing for ${STALL_MS / 1000} s. Statements from outside a ` +
+    'NESTED scope wait until it ends, so it must not await them. Start them inside it, or await them before it.';
+  return new TransactionError('SAVEPOINT_STALLED', detail);
+}

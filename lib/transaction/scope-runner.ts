@@ -1,0 +1,148 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Isolation, TransactionMode } from '../driver/connection.js';
+import { TransactionError } from '../errors/transaction-error.js';
+import type { Awaitable } from '../support/awaitable.js';
+import { Attempt } from './attempt.js';
+import { Deadline } from './deadline.js';
+import { actionOf } from './propagation.js';
+import { retryDelayMs } from './retry.js';
+import { rollsBack } from './rollback-rules.js';
+import type { Scope } from './scope.js';
+import type { TransactionContext } from './transaction-context.js';
+import type { TransactionOptions } from './transaction-options.js';
+import { finished, Transaction } from './transaction.js';
+
+/** One call of `run`. */
+interface Request<T> {
+  readonly work: () => Awaitable<T>;
+  readonly options: TransactionOptions;
+  readonly outer: Scope | undefined;
+  readonly deadline: Deadline | undefined;
+}
+
+/** Runs work in the kind of scope that its propagation asks for. It calls the work synchronously wherever it can. */
+export class ScopeRunner {
+  /** The scopes that own a transaction, or wait to try one again. */
+  readonly owners = new Set<Scope>();
+  isClosing = false;
+  readonly #context: TransactionContext;
+
+  constructor(context: TransactionContext) {
+    this.#context = context;
+  }
+
+  async run<T>(work: () => Awaitable<T>, options: TransactionOptions): Promise<T> {
+    const outer = this.#context.scope;
+    const action = actionOf(options.propagation ?? 'REQUIRED', outer?.transaction);
+    const request = { work, options, outer, deadline: Deadline.of(options) };
+    try {
+      if (action === 'begin') return await this.#begin(request);
+      if (action === 'autocommit') return await this.#autocommit(request);
+      const transaction = outer!.transaction!;
+      transaction.throwIfClosed();
+      const isolation = isolationOf(options);
+      if (isolation && !this.#context.testTransaction) transaction.checkIsolation(isolation);
+      return await (action === 'join' ? this.#join(request, transaction) : this.#nest(request, transaction));
+    } finally {
+      request.deadline?.clear();
+    }
+  }
+
+  async #begin<T>(request: Request<T>): Promise<T> {
+    const { work, options, outer, deadline } = request;
+    // Running transactions may finish, with those that they start.
+    if (this.isClosing && !outer?.isRunning) throw shuttingDown('It starts no more transactions.');
+    const mode = { isolation: isolationOf(options), readOnly: options.readOnly ?? false };
+    const { observer } = this.#context.runtime;
+    for (let count = 1; ; count++) {
+      const opened = this.#open(request, mode);
+      const scope = this.#context.apartFrom(outer, opened instanceof Promise ? await opened : opened);
+      const attempt = new Attempt(this.#context, scope);
+      this.owners.add(scope);
+      deadline?.watch(scope);
+      try {
+        const run = (): Promise<T> => attempt.run(work, options);
+        return await (observer.transaction ? observer.transaction(mode, run) : run());
+      } catch (error) {
+        const delayMs = attempt.mayRetry && !this.isClosing ? retryDelayMs(options.retry, count) : undefined;
+        if (delayMs === undefined) throw error;
+        await scope.race(() => sleep(delayMs));
+      } finally {
+        scope.isRunning = false;
+        this.owners.delete(scope);
+      }
+    }
+  }
+
+  #open({ outer, deadline }: Request<unknown>, mode: TransactionMode): Awaitable<Transaction> {
+    const context = this.#context;
+    const host = context.testHostOf(outer);
+    if (!host) return new Transaction(context.openSession(outer, mode, mode.readOnly));
+    // A savepoint stands in for the transaction. A real one would start with an empty session cache.
+    const waiting = context.apartFrom(outer, undefined);
+    deadline?.watch(waiting);
+    host.session.clearCache();
+    return host.nest(waiting);
+  }
+
+  async #join<T>({ work, options, outer, deadline }: Request<T>, transaction: Transaction): Promise<T> {
+    const scope = this.#context.within(outer!);
+    deadline?.watch(scope);
+    transaction.addParticipant(scope);
+    try {
+      const result = await scope.race(() => this.#context.enter(scope, work));
+      if (scope.hasWritten && transaction.hasEnded) throw finished();
+      return result;
+    } catch (error) {
+      const isAtStake = transaction.isOpen || scope.hasWritten;
+      if (isAtStake && (scope.abortReason || rollsBack(error, options))) {
+        const why = 'a call that had joined it failed. To go on after such an error, run that call as NESTED.';
+        transaction.veto(why, error);
+      }
+      throw error;
+    } finally {
+      scope.isRunning = false;
+      transaction.removeParticipant(scope);
+    }
+  }
+
+  async #nest<T>({ work, options, outer, deadline }: Request<T>, parent: Transaction): Promise<T> {
+    // This scope waits for the savepoint, and stands for it among the parent's participants.
+    const opener = this.#context.within(outer!);
+    opener.throwIfAborted();
+    deadline?.watch(opener);
+    const opened = parent.nest(opener);
+    const scope = this.#context.within(opener, { transaction: opened instanceof Promise ? await opened : opened });
+    deadline?.watch(scope);
+    parent.addParticipant(opener);
+    try {
+      return await new Attempt(this.#context, scope, outer).run(work, options);
+    } finally {
+      scope.isRunning = false;
+      parent.removeParticipant(opener);
+    }
+  }
+
+  async #autocommit<T>({ work, options, outer, deadline }: Request<T>): Promise<T> {
+    const context = this.#context;
+    const prefersReplica = options.readOnly ?? (!outer?.transaction && (outer?.setting.prefersReplica ?? false));
+    const scope =
+      outer?.isRunning && !outer.transaction
+        ? context.within(outer, { prefersReplica })
+        : context.apartFrom(outer, undefined, prefersReplica);
+    deadline?.watch(scope);
+    try {
+      return await scope.race(() => context.enter(scope, work));
+    } finally {
+      scope.isRunning = false;
+    }
+  }
+}
+
+function isolationOf({ isolation }: TransactionOptions): Isolation | undefined {
+  return isolation === 'DEFAULT' ? undefined : isolation;
+}
+
+export function shuttingDown(consequence: string): Error {
+  return new TransactionError('SHUTTING_DOWN', `The application is shutting down. ${consequence}`);
+}

@@ -1,0 +1,46 @@
+import { messageOf } from '../errors/mybatis-error.js';
+import { LOG_CONTEXT, type MybatisLogger } from '../support/logger.js';
+
+/** If it returns a promise, that is awaited. */
+export type TransactionHook = () => unknown;
+
+export type HookPhase = 'beforeCommit' | 'afterCommit' | 'afterRollback';
+
+/** The hooks of a transaction or a savepoint, in the order in which they were added. */
+export class TransactionHooks {
+  readonly #hooks: Record<HookPhase, TransactionHook[]> = { beforeCommit: [], afterCommit: [], afterRollback: [] };
+
+  add(phase: HookPhase, hook: TransactionHook): void {
+    this.#hooks[phase].push(hook);
+  }
+
+  has(phase: HookPhase): boolean {
+    return this.#hooks[phase].length > 0;
+  }
+
+  /** A released savepoint's work now shares the fate of its parent. */
+  handOverTo(parent: TransactionHooks): void {
+    for (const phase of ['beforeCommit', 'afterCommit', 'afterRollback'] as const) {
+      for (const hook of this.#hooks[phase].splice(0)) parent.add(phase, hook);
+    }
+  }
+
+  /** Hooks that these add run too. The first failure ends it. */
+  async runBeforeCommit(): Promise<void> {
+    for (const hook of this.#hooks.beforeCommit) await hook();
+  }
+
+  /** The outcome is settled, so a failure is logged and the other hooks still run. */
+  async runAfter(phase: Exclude<HookPhase, 'beforeCommit'>, logger: MybatisLogger): Promise<void> {
+    for (const hook of this.#hooks[phase]) {
+      try {
+        await hook();
+      } catch (error) {
+        logger.error(
+          `An ${phase} hook failed: ${(error instanceof Error && error.stack) || messageOf(error)}`,
+          LOG_CONTEXT,
+        );
+      }
+    }
+  }
+}
