@@ -13,12 +13,14 @@ const JAVA_NAMES: ReadonlyMap<string, string> = new Map([
   ['ms950', 'big5'],
   ['cp950', 'big5'],
   ['cp932', 'shift_jis'],
-  ['shift-jis', 'shift_jis'],
 ]);
 
 // TextDecoder takes both of these for windows-1252, which Java does not.
 const LATIN_1 = /^(iso-?)?8859-?1$|^(latin-?|l)1$/;
 const ASCII = /^(us-)?ascii$/;
+
+/** What even a strict TextDecoder makes of bytes that a code page leaves unassigned. */
+const UNASSIGNED = /[\x80-\x9f\uF8F0-\uF8F8]/;
 
 /** The Unicode encoding that a file's first bytes give away: a byte order mark, or the zero half of an ASCII letter. */
 export function detectUnicode(bytes: Buffer): string | undefined {
@@ -35,18 +37,21 @@ export function decodeText(bytes: Buffer, encoding: string, file: string): strin
   const label = encoding.toLowerCase().replaceAll('_', '-');
   if (label === 'utf-8' && isUtf8(bytes)) return bytes.toString().replace(/^\uFEFF+/, '');
   if (LATIN_1.test(label)) return bytes.toString('latin1');
-  if (ASCII.test(label)) {
-    const text = bytes.toString('latin1');
-    if (/[\x80-\xff]/.test(text)) throw invalidBytes(text.replace(/[\x80-\xff]/, '\uFFFD'), encoding, file);
-    return text;
-  }
+  if (ASCII.test(label)) return refuse(/[\x80-\xff]/, bytes.toString('latin1'), encoding, file);
   const decoder = createDecoder(JAVA_NAMES.get(label) ?? label, encoding, file);
+  let text: string;
   try {
     // Unless it streams, Node decodes windows-1252 as ISO-8859-1 in some releases.
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+    text = decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch {
     throw invalidBytes(new TextDecoder(decoder.encoding).decode(bytes), encoding, file);
   }
+  return decoder.encoding.startsWith('utf') ? text : refuse(UNASSIGNED, text, encoding, file);
+}
+
+function refuse(invalid: RegExp, text: string, encoding: string, file: string): string {
+  if (invalid.test(text)) throw invalidBytes(text.replace(invalid, '\uFFFD'), encoding, file);
+  return text;
 }
 
 function createDecoder(label: string, encoding: string, file: string): TextDecoder {

@@ -37,15 +37,17 @@ export class ConfigFile {
     return diagnostics.attempt(() => {
       const path = onlyFile(new Resources().requireAt(place, 'configLocation'), 'configLocation');
       const root = readXmlFile(path);
-      return validateXml(root, CONFIG_GRAMMAR, diagnostics) ? new ConfigFile(path, root, given) : undefined;
+      return validateXml(root, CONFIG_GRAMMAR, diagnostics)
+        ? new ConfigFile(path, root, given, diagnostics)
+        : undefined;
     });
   }
 
-  private constructor(path: string, root: XmlElement, given: ReadonlyMap<string, string>) {
+  private constructor(path: string, root: XmlElement, given: ReadonlyMap<string, string>, diagnostics: Diagnostics) {
     this.path = path;
     this.resources = new Resources(path);
     const section = childOf(root, 'properties');
-    this.#properties = new Map([...(section ? this.#load(this.#expand(section, given)) : []), ...given]);
+    this.#properties = new Map([...(section ? this.#load(this.#expand(section, given), diagnostics) : []), ...given]);
     this.#root = this.#expand(root, this.#properties);
   }
 
@@ -88,7 +90,7 @@ export class ConfigFile {
     return declaration?.attributes['type'] ?? name;
   }
 
-  #load(section: XmlElement): [string, string][] {
+  #load(section: XmlElement, diagnostics: Diagnostics): [string, string][] {
     const { attributes, location } = section;
     const { resource, url } = attributes;
     if (resource !== undefined && url !== undefined) {
@@ -100,7 +102,7 @@ export class ConfigFile {
       resource === undefined
         ? this.resources.requireAt(url!.trim(), 'The url', location)
         : this.resources.require(resource, location);
-    return [...inline, ...readPropertiesFile(onlyFile(files, '<properties>', location))];
+    return [...inline, ...readPropertiesFile(onlyFile(files, '<properties>', location), diagnostics)];
   }
 
   #expand(element: XmlElement, properties: ReadonlyMap<string, string>): XmlElement {

@@ -1,5 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { ConfigurationError } from '../../errors/configuration-error.js';
+import type { Diagnostics } from '../../errors/diagnostics.js';
+import { FileError } from '../../errors/file-error.js';
 import type { SourceLocation } from '../../errors/source-location.js';
 import { decodeText, detectUnicode } from '../../xml/decode-text.js';
 import { readBytes } from '../../xml/read-bytes.js';
@@ -7,19 +9,34 @@ import { readBytes } from '../../xml/read-bytes.js';
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' };
 const LEADING_BLANKS = /^[ \t\f]*/;
 const SEPARATOR = /^[ \t\f]*[=:]?[ \t\f]*/;
+/** Rare in Western text, and the rule in East Asian code pages. */
+const DOUBLE_BYTE = /[\x80-\xff]{2}/;
 const KEY_ENDS = '=: \t\f';
 
-/** Reads a Java `.properties` file. Like Java's resource bundles, it takes UTF-8 where that is valid, else ISO-8859-1. */
-export function readPropertiesFile(file: string): Map<string, string> {
+/** Reads a Java `.properties` file. It is in Unicode, or else each entry is in UTF-8 or in Java's ISO-8859-1. */
+export function readPropertiesFile(file: string, diagnostics: Diagnostics): Map<string, string> {
   const bytes = readBytes(file);
-  const text = decodeText(bytes, detectUnicode(bytes) ?? (isUtf8(bytes) ? 'UTF-8' : 'ISO-8859-1'), file);
+  const unicode = detectUnicode(bytes);
   const properties = new Map<string, string>();
-  for (const [entry, line] of entriesOf(text)) {
+  for (const [raw, line] of entriesOf(decodeText(bytes, unicode ?? 'ISO-8859-1', file))) {
+    const location = { file, line };
+    const entry = unicode === undefined ? decodeEntry(raw, location, diagnostics) : raw;
     const keyEnd = endOfKey(entry);
     const value = entry.slice(keyEnd).replace(SEPARATOR, '');
-    properties.set(unescape(entry.slice(0, keyEnd), { file, line }), unescape(value, { file, line }));
+    properties.set(unescape(entry.slice(0, keyEnd), location), unescape(value, location));
   }
   return properties;
+}
+
+/** Entries are judged one by one, so that a comment in a legacy code page does not garble the values in UTF-8. */
+function decodeEntry(latin1: string, location: SourceLocation, diagnostics: Diagnostics): string {
+  const bytes = Buffer.from(latin1, 'latin1');
+  if (isUtf8(bytes)) return bytes.toString();
+  if (DOUBLE_BYTE.test(latin1)) {
+    const detail = 'This entry is not UTF-8, so it is read as ISO-8859-1. If it is GBK or the like, save it as UTF-8.';
+    diagnostics.warn(new FileError('INVALID_ENCODING', detail, { location }));
+  }
+  return latin1;
 }
 
 /** Each entry with its first line's number, joined where a line ends in a backslash. Comments are left out. */
