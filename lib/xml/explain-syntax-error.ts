@@ -13,7 +13,10 @@ export function explainSyntaxError(error: parser.XmlError, source: XmlSource): X
 }
 
 function explain(reason: string, text: string, offset: number): [detail: string, offset: number] {
-  if (reason.startsWith('Unterminated reference')) return [AMPERSAND, text.lastIndexOf('&', offset - 1)];
+  if (reason.startsWith('Unterminated reference')) {
+    const last = text.lastIndexOf('&', offset - 1);
+    return [AMPERSAND, text[last - 1] === '&' ? last - 1 : last];
+  }
   if (reason.startsWith('Named entity')) {
     const help = 'XML has only &lt; &gt; &amp; &quot; and &apos;. Write the character itself, or &amp; for a bare "&".';
     // In an attribute, what looks like an entity may be part of a password.
