@@ -1,0 +1,25 @@
+export * from './core.js';
+
+export {
+  InjectMapper,
+  InjectSqlSessionFactory,
+  InjectSqlSessionTemplate,
+  InjectTransactionManager,
+} from './nest/inject.decorators.js';
+export type { RequestTransactionOptions } from './nest/interceptor/request-transaction-options.js';
+export { TransactionPerRequest } from './nest/interceptor/transaction-per-request.decorator.js';
+export { TransactionalInterceptor } from './nest/interceptor/transactional.interceptor.js';
+export type {
+  MybatisModuleAsyncOptions,
+  MybatisModuleOptions,
+  MybatisOptionsFactory,
+} from './nest/module/module-options.js';
+export { MybatisModule } from './nest/module/mybatis.module.js';
+export { MybatisHealthIndicator } from './nest/mybatis.health-indicator.js';
+export {
+  getMapperToken,
+  getSqlSessionFactoryToken,
+  getSqlSessionTemplateToken,
+  getTransactionManagerToken,
+} from './nest/tokens.js';
+export { Transactional } from './nest/transactional/transactional.decorator.js';

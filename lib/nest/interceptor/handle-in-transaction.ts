@@ -1,0 +1,71 @@
+import type { ServerResponse } from 'node:http';
+import { HttpException, type CallHandler } from '@nestjs/common';
+import { Observable, type Subscription } from 'rxjs';
+import { TransactionError } from '../../errors/transaction-error.js';
+import type { TransactionManager } from '../../transaction/transaction-manager.js';
+import type { TransactionOptions } from '../../transaction/transaction-options.js';
+
+/** Express's response is Node's own, and Fastify's holds it. */
+export type HttpResponse = ServerResponse & { readonly raw?: ServerResponse };
+
+/** Nobody receives this status. It keeps Nest from logging a client's leaving as a fault of the server. */
+const CLIENT_CLOSED_REQUEST = 499;
+
+/**
+ * Runs the rest of the chain in a transaction, and holds its values back until the commit. Unsubscribing rolls back,
+ * and so does a client that leaves before it has its response.
+ */
+export function handleInTransaction(
+  next: CallHandler,
+  manager: TransactionManager,
+  options: TransactionOptions,
+  httpResponse: HttpResponse | undefined,
+): Observable<unknown> {
+  const response = httpResponse?.raw ?? httpResponse;
+  return new Observable((subscriber) => {
+    const controller = new AbortController();
+    let attempt: Subscription | undefined;
+    let isSettled = false;
+
+    // Both `handle` and `subscribe` must run inside the transaction's async context, and again for each retry.
+    const work = (): Promise<unknown[]> =>
+      new Promise((resolve, reject) => {
+        const values: unknown[] = [];
+        attempt = next
+          .handle()
+          .subscribe({ next: (value) => values.push(value), error: reject, complete: () => resolve(values) });
+      });
+
+    const onClose = (): void => {
+      if (!response?.writableEnded) controller.abort();
+    };
+    if (response?.destroyed) onClose();
+    response?.on('close', onClose);
+
+    manager.run(work, { ...options, signal: controller.signal }).then(
+      (values) => {
+        isSettled = true;
+        for (const value of values) subscriber.next(value);
+        subscriber.complete();
+      },
+      (error: unknown) => {
+        isSettled = true;
+        subscriber.error(isCancellation(error) && controller.signal.aborted ? clientLeft(error) : error);
+      },
+    );
+
+    return () => {
+      response?.off('close', onClose);
+      if (!isSettled) controller.abort();
+      attempt?.unsubscribe();
+    };
+  });
+}
+
+function isCancellation(error: unknown): boolean {
+  return error instanceof TransactionError && error.code === 'TRANSACTION_CANCELLED';
+}
+
+function clientLeft(cause: unknown): HttpException {
+  return new HttpException('The client closed the connection.', CLIENT_CLOSED_REQUEST, { cause });
+}

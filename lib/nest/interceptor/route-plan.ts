@@ -1,0 +1,63 @@
+import type { ExecutionContext } from '@nestjs/common';
+import { RESPONSE_PASSTHROUGH_METADATA, ROUTE_ARGS_METADATA, SSE_METADATA } from '@nestjs/common/constants.js';
+import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
+import type { TransactionOptions } from '../../transaction/transaction-options.js';
+import { DEFAULT_NAME } from '../tokens.js';
+import { declarationsOfMethod } from '../transactional/transactional-metadata.js';
+import type { RequestTransactionOptions } from './request-transaction-options.js';
+
+/** What `@TransactionPerRequest` leaves on a handler or a class: a list of these. */
+export type RouteSetting = RequestTransactionOptions | false;
+
+export const ROUTE_SETTINGS = 'nestjs-mybatis:transaction-per-request';
+
+/** The transaction that a handler gets on one data source. */
+export interface RoutePlan {
+  readonly name: string;
+  readonly options: TransactionOptions;
+  readonly methods: readonly string[] | undefined;
+}
+
+/** A handler with one of these has asked not to be in the request's transaction. */
+const OWN_WAY: readonly TransactionOptions['propagation'][] = ['REQUIRES_NEW', 'NOT_SUPPORTED', 'NEVER'];
+
+/** Works out a handler's transactions. An interceptor with no `name` serves the data sources that the route names. */
+export function planRoute(context: ExecutionContext, defaults: RequestTransactionOptions): RoutePlan[] {
+  if (Reflect.hasMetadata(SSE_METADATA, context.getHandler())) return [];
+  const all = [context.getClass(), context.getHandler()].flatMap(settingsOf);
+  if (all.at(-1) === false) return [];
+  const settings = all.slice(all.lastIndexOf(false) + 1) as RequestTransactionOptions[];
+
+  const nameOf = ({ name = DEFAULT_NAME }: RequestTransactionOptions): string => name;
+  const names = defaults.name === undefined && settings.length > 0 ? settings.map(nameOf) : [nameOf(defaults)];
+  return [...new Set(names)].flatMap((name) => {
+    const own = settings.filter((setting) => nameOf(setting) === name);
+    // A route that asks for a transaction gets one, whatever methods the application has chosen.
+    const merged = own.reduce((outer, inner) => ({ ...outer, methods: undefined, ...inner }), defaults);
+    return plan(context, name, merged) ?? [];
+  });
+}
+
+export function settingsOf(target: object): RouteSetting[] {
+  return (Reflect.getMetadata(ROUTE_SETTINGS, target) as RouteSetting[] | undefined) ?? [];
+}
+
+/** The handler's own `@Transactional` joins the request's transaction, which must so begin with its options. */
+function plan(
+  context: ExecutionContext,
+  name: string,
+  { methods, ...options }: RequestTransactionOptions,
+): RoutePlan | undefined {
+  const declarations = declarationsOfMethod(context.getClass().prototype as object, context.getHandler().name);
+  const { propagation, ...declared } = declarations.find((each) => each.name === name)?.options ?? {};
+  if (OWN_WAY.includes(propagation)) return undefined;
+  return { name, options: { ...options, ...declared }, methods: methods?.map((method) => method.toUpperCase()) };
+}
+
+/** Whether an HTTP handler takes `@Res()` or `@Next()`, and so sends its response before it returns. */
+export function respondsByItself(context: ExecutionContext): boolean {
+  const read = (key: string): unknown => Reflect.getMetadata(key, context.getClass(), context.getHandler().name);
+  const types = Object.keys(read(ROUTE_ARGS_METADATA) ?? {}).map((key) => Number(key.split(':')[0]));
+  const takesResponse = types.includes(RouteParamtypes.RESPONSE) || types.includes(RouteParamtypes.NEXT);
+  return takesResponse && !read(RESPONSE_PASSTHROUGH_METADATA);
+}

@@ -1,0 +1,21 @@
+export type Method = (this: object, ...args: unknown[]) => unknown;
+
+export interface DeclaredMethod {
+  readonly key: string;
+  readonly method: Method;
+  /** The prototype that declares it. */
+  readonly owner: object;
+}
+
+/** The methods that instances of a class have, inherited ones included. */
+export function methodsOf(prototype: object): DeclaredMethod[] {
+  const methods: DeclaredMethod[] = [];
+  const seen = new Set(['constructor']);
+  for (let owner = prototype; Reflect.getPrototypeOf(owner) !== null; owner = Reflect.getPrototypeOf(owner)!) {
+    for (const [key, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (!seen.has(key) && typeof value === 'function') methods.push({ key, method: value as Method, owner });
+      seen.add(key);
+    }
+  }
+  return methods;
+}
