@@ -53,7 +53,11 @@ export const mariadb = (server, installer) => ({
 
 /** Oracle's MySQL, unpacked in the folder that holds `server`. */
 export function mysql(server) {
-  const base = [`--basedir=${dirname(server)}`, `--lc-messages-dir=${join(dirname(server), 'share')}`];
+  const base = [
+    `--basedir=${dirname(server)}`,
+    `--lc-messages-dir=${join(dirname(server), 'share/mysql')}`,
+    '--secure-file-priv=NULL',
+  ];
   return {
     ...MYSQL_FAMILY,
     title: 'MySQL',
