@@ -11,6 +11,8 @@ export type SessionErrorCode =
   | 'INVALID_ROW_BOUNDS'
   /** A statement with OUT parameters uses the namespace cache, or is run as a cursor. */
   | 'UNSUPPORTED_OUT_PARAMETERS'
+  /** A statement with `statementType="STATEMENT"` has a `#{}`. */
+  | 'UNBOUND_PARAMETER'
   /** A plugin did not keep its side of a hook. */
   | 'PLUGIN_FAULT'
   /** A connection reads strings in another way than the SQL that a plugin rewrote was escaped for. */

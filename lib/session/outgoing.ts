@@ -43,6 +43,9 @@ export class Outgoing {
   toCommand(reuse: boolean): Command {
     const { statement } = this;
     const { sql, marks, values, parameters } = this.rendered;
+    if (statement.statementType === 'STATEMENT' && (this.#original ?? this.rendered).values.length > 0) {
+      throw new SessionError('UNBOUND_PARAMETER', 'statementType="STATEMENT" binds no #{}. Remove that attribute.');
+    }
     const converted: SqlValue[] = [];
     let outputs: OutputParameter[] | undefined;
     for (let index = 0; index < values.length; index++) {

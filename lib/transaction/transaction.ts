@@ -187,8 +187,9 @@ export class Transaction {
   async #closeLater(): Promise<void> {
     await this.#drain();
     const isHalfDone = (): boolean => [...this.#participants].some((scope) => scope.hasWritten);
-    // A scope whose last statement has just returned needs a moment to end.
+    // A scope whose last statement has just returned needs a moment to end, and a savepoint a round trip.
     if (isHalfDone()) await nextTurn();
+    if (this.#child && this.#child.#state !== 'open') await this.#gate.drain().then(() => nextTurn());
     if (this.#veto) throw this.#veto;
     if (!isHalfDone()) return;
     const detail =
