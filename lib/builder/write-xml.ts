@@ -6,8 +6,9 @@ export function writeXml(nodes: readonly XmlNode[]): string {
     .map((node, i) => {
       if (node.kind === 'element') return writeElement(node);
       // Neighbouring texts are joined by a space in the SQL, so they must stay two.
-      const divider = nodes[i - 1]?.kind === 'text' ? '<!---->' : '';
-      return divider + node.text.replace(/[<>&\r]/g, reference);
+      const hasNeighbour = nodes[i - 1]?.kind === 'text' || nodes[i + 1]?.kind === 'text';
+      if (hasNeighbour && !node.text.includes(']]>')) return `<![CDATA[${node.text}]]>`;
+      return node.text.replace(/[<>&\r]/g, reference);
     })
     .join('');
 }

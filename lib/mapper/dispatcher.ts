@@ -42,7 +42,8 @@ export function createDispatcher(method: MethodMetadata, binding: Binding, body:
     return runBody(
       () => body.apply(this, args),
       (passed) => {
-        const values = [...args];
+        // Where the source is hidden, only a full list of arguments shows which is which.
+        const values = !binding.signature && passed.length >= args.length ? [...passed] : [...args];
         signature.forEach(({ passedAt, isRest }, position) => {
           if (passedAt !== undefined && !isRest) values[position] = passed[passedAt];
         });

@@ -122,8 +122,12 @@ export class MapperDefinition implements DecoratedMapper {
       const detail = `The method has no SQL to run. ${reason}`;
       throw new MapperError('UNKNOWN_STATEMENT', detail, { location: { file: place } });
     }
-    if (kind !== undefined && kind !== 'select' && (operation === 'SelectPage' || operation === 'SelectCursor')) {
-      throw invalidMapper(place, `@${operation} needs a <select>, but "${id}" is declared as <${kind}>.`);
+    // The other way round works: real files hold writes and calls in a <select>.
+    if (kind !== undefined && kind !== 'select' && kindOf(operation) === 'select') {
+      const detail =
+        `@${operation} needs a <select>, but "${id}" is declared as <${kind}>, which gives only a count. ` +
+        'A write that returns rows is a <select affectData="true">.';
+      throw invalidMapper(place, detail);
     }
   }
 

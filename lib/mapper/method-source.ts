@@ -1,3 +1,5 @@
+import { codeOf, splitList } from '../support/function-source.js';
+
 /** One parameter of a method, as its source shows it. */
 export interface Parameter {
   /** Undefined where it is destructured. */
@@ -11,12 +13,6 @@ export interface Parameter {
 export type Signature = readonly Parameter[];
 
 type Method = (...args: never[]) => unknown;
-
-const COMMENT = String.raw`//.*|/\*[^]*?\*/`;
-const STRING = String.raw`(['"\x60])(?:\\[^]|(?!\1)[^\\])*\1`;
-/** A slash starts a regular expression where a value is expected. */
-const PATTERN = String.raw`/(?<=[=(,:?[!&|]\s*/)(?:\\.|\[(?:\\.|[^\]\\])*\]|[^/\\[\n])+/`;
-const NOT_CODE = new RegExp(`${COMMENT}|${STRING}|${PATTERN}`, 'g');
 
 const NAME = /^(?:\.\.\.\s*)?([\p{ID_Continue}$]+)/u;
 /** `mapped(`, or `(0, module.mapped)(` as compilers write an imported function. */
@@ -44,26 +40,4 @@ export function readSignature(method: Method, name: string): Signature | undefin
 
 export function returnsMapped(method: Method): boolean {
   return RETURNS_MAPPED.test(codeOf(method));
-}
-
-/** The source without its comments and literals, whose brackets and commas would mislead. */
-function codeOf(method: Method): string {
-  return Function.prototype.toString.call(method).replace(NOT_CODE, ' ');
-}
-
-/** The items between the parenthesis at `open` and its partner. */
-function splitList(code: string, open: number): string[] {
-  const items: string[] = [];
-  let start = open + 1;
-  for (let i = open, depth = 0; i < code.length; i++) {
-    const character = code[i]!;
-    if ('([{'.includes(character)) depth++;
-    else if (')]}'.includes(character)) depth--;
-    if (depth === 0 || (depth === 1 && character === ',')) {
-      items.push(code.slice(start, i).trim());
-      start = i + 1;
-    }
-    if (depth === 0) break;
-  }
-  return items.at(-1) === '' ? items.slice(0, -1) : items;
 }

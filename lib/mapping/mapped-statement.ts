@@ -16,7 +16,7 @@ export interface MappedStatement {
   /** What `script` was compiled from, with includes and properties expanded; undefined for a provider's SQL. */
   readonly body: readonly XmlNode[] | undefined;
   readonly statementType: 'STATEMENT' | 'PREPARED' | 'CALLABLE';
-  /** One for each result set that is returned. Empty where neither `resultType` nor `resultMap` is written. */
+  /** One for each result set that is returned. Empty for a write, and for an XML select that names no type. */
   readonly resultMaps: readonly ResultMap[];
   /** The names in `resultSets`. */
   readonly resultSets: readonly string[];

@@ -17,11 +17,15 @@ type Returning<Result, Outcome = void> = <Signature extends (...args: never[]) =
   descriptor: TypedPropertyDescriptor<Signature>,
 ) => Outcome;
 
-/** Overloads, since a conditional type can't judge the `T` of a generic base mapper. The first makes the error. */
-type ReturningOne = Returning<
-  Promise<readonly unknown[] | ReadonlyMap<unknown, unknown> | Page<unknown> | null | undefined>,
-  '@SelectOne gives one object. Use @Select, @SelectMap or @SelectPage.'
-> &
+/**
+ * Overloads, since a conditional type can't judge the `T` of a generic base mapper. The first lets `any` pass, and the
+ * second makes the error.
+ */
+type ReturningOne = Returning<Promise<{ readonly isAny: never }>> &
+  Returning<
+    Promise<readonly unknown[] | ReadonlyMap<unknown, unknown> | Page<unknown> | null | undefined>,
+    '@SelectOne gives one object. Use @Select, @SelectMap or @SelectPage.'
+  > &
   Returning<Promise<unknown>>;
 
 type ReturningCount = Returning<Promise<number | void>>;
