@@ -130,6 +130,18 @@ describe('<plugins>', () => {
     ]);
   });
 
+  it("pages by PageHelper's properties, unless the options say otherwise", async () => {
+    const configLocation = configFile(
+      `<plugins>${plugin('com.github.pagehelper.PageInterceptor', { reasonable: 'true' })}</plugins>`,
+    );
+    const pastTheEnd = async (paging: Options['paging']) => {
+      const { template } = await createFactory({ dataSource: 'sqlite::memory:', configLocation, xml, paging });
+      return (await template.selectPage('test.find', undefined, { pageNum: 9, pageSize: 5 })).list;
+    };
+    expect(await pastTheEnd({ maxPageSize: 5 })).toEqual(['test']);
+    expect(await pastTheEnd({ reasonable: false })).toEqual([]);
+  });
+
   it('loads PageHelper, and warns of paging that no call asks for', async () => {
     const logger = recordingLogger();
     const values = { helperDialect: 'mysql', reasonable: 'true', supportMethodsArguments: 'true' };
