@@ -10,7 +10,7 @@ export interface ClassShape {
   readonly accessors: readonly string[];
   /** The properties, such as arrow functions, that the constructor binds to each instance. */
   readonly boundFunctions: ReadonlySet<string | symbol>;
-  /** A blank instance. The constructor runs only where private fields or bound functions need it. */
+  /** A blank instance. The constructor runs only where private members or bound functions need it. */
   create(): object;
 }
 
@@ -22,6 +22,8 @@ export const BARE_SHAPE: ClassShape = openShape(null, undefined);
 /** A use of a private field, as it is written and as TypeScript and SWC compile it for older targets. */
 const PRIVATE_FIELD =
   /this\.#([\w$]+)(?![\w$(])|__classPrivateFieldGet\(this, _[^\W_]+_(\w+), "f"|_class_private_field_get\(this, _(\w+)/g;
+/** Only a constructor can give an object its private fields and methods. */
+const PRIVATE_MEMBER = /this\.#|__classPrivateField|_class_private_/;
 const NATIVE_CODE = /\{\s*\[native code\]\s*\}\s*$/;
 /** A field or an assignment whose value is a function. */
 const FUNCTION_PROPERTY = /=>|=\s*(?:async\s+)?function\b|\.bind\(this\)/;
@@ -29,6 +31,18 @@ const FUNCTION_PROPERTY = /=>|=\s*(?:async\s+)?function\b|\.bind\(this\)/;
 /** Works out each class's shape once. */
 export class ClassShapes {
   readonly #byPrototype = new WeakMap<object, ClassShape>();
+  readonly #constants = new WeakMap<Class, ReadonlyMap<unknown, string>>();
+
+  /** The instances that a class keeps in its static fields, as a ported Java enum does, with their names. */
+  constantsOf(type: Class): ReadonlyMap<unknown, string> {
+    let constants = this.#constants.get(type);
+    if (constants === undefined) {
+      const fields = Object.entries(Object.getOwnPropertyDescriptors(type));
+      constants = new Map(fields.flatMap(([name, { value }]) => (value instanceof type ? [[value, name]] : [])));
+      this.#constants.set(type, constants);
+    }
+    return constants;
+  }
 
   /** Throws `NOT_CACHEABLE` for a class whose instances keep state out of reach. */
   of(prototype: object | null): ClassShape {
@@ -65,7 +79,8 @@ function describe(prototype: object): ClassShape {
     throw notCacheable(`To be copied, #${unreachable} of ${name} needs a getter and a setter named ${unreachable}.`);
   }
   const boundFunctions = type !== undefined && FUNCTION_PROPERTY.test(source) ? boundFunctionsOf(type) : NONE;
-  if (type === undefined || (accessors.length === 0 && boundFunctions.size === 0)) return openShape(prototype, type);
+  if (type === undefined || (!PRIVATE_MEMBER.test(source) && boundFunctions.size === 0))
+    return openShape(prototype, type);
   return { prototype, type, accessors, boundFunctions, create: () => new type() };
 }
 
@@ -92,7 +107,7 @@ function hasAccessorPair(prototype: object, name: string): boolean {
   return descriptor?.get !== undefined && descriptor.set !== undefined;
 }
 
-function constructorOf(prototype: object): Class | undefined {
+export function constructorOf(prototype: object): Class | undefined {
   const type: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
   return typeof type === 'function' ? (type as Class) : undefined;
 }

@@ -29,6 +29,7 @@ function blankOf(part: Part): unknown {
       return Buffer.from(part.bytes);
     case 'bytes':
       return new Uint8Array(part.bytes);
+    case 'constant':
     case 'shared':
       return part.value;
   }

@@ -1,4 +1,5 @@
 import type { LazyLoad } from '../../results/lazy-property.js';
+import type { Class } from '../../support/class.js';
 import type { ClassShape } from './class-shape.js';
 
 /**
@@ -11,7 +12,7 @@ export type Snapshot = readonly Part[];
 export type Slot = string | number | boolean | bigint | null | undefined | Reference;
 export type Reference = readonly [position: number];
 
-export type Part = ListPart | ObjectPart | DatePart | BytesPart | SharedPart;
+export type Part = ListPart | ObjectPart | DatePart | BytesPart | ConstantPart | SharedPart;
 
 export interface ListPart {
   readonly kind: 'array' | 'set' | 'map';
@@ -51,6 +52,14 @@ export interface DatePart {
 export interface BytesPart {
   readonly kind: 'buffer' | 'bytes';
   readonly bytes: Uint8Array;
+}
+
+/** An instance in a static field of its class. Callers compare it with `===`, so it is not copied. */
+export interface ConstantPart {
+  readonly kind: 'constant';
+  readonly type: Class;
+  readonly name: string;
+  readonly value: unknown;
 }
 
 /** A function or a symbol, which every copy shares. It can't leave the process. */

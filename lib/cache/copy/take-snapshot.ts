@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { type LazyLoad, lazyPropertiesOf } from '../../results/lazy-property.js';
-import { type ClassShapes, notCacheable } from './class-shape.js';
+import type { Class } from '../../support/class.js';
+import { type ClassShapes, constructorOf, notCacheable } from './class-shape.js';
 import type { ObjectPart, Part, Property, Reference, Slot, Snapshot } from './snapshot.js';
 
 /** Records a result as it is now. Throws `NOT_CACHEABLE` for what a copy would not be true to. */
@@ -39,12 +40,19 @@ class SnapshotTaker {
   #partOf(value: unknown): Part {
     if (typeof value !== 'object' || value === null) return { kind: 'shared', value };
     const prototype = Reflect.getPrototypeOf(value);
-    return (prototype !== Object.prototype && this.#builtInPart(value)) || this.#objectPart(value, prototype);
+    if (prototype === Object.prototype || prototype === null) return this.#objectPart(value, prototype);
+    const type = constructorOf(prototype);
+    const special = type && (this.#builtInPart(value, type.name) ?? this.#constantPart(value, type));
+    return special ?? this.#objectPart(value, prototype);
+  }
+
+  #constantPart(value: object, type: Class): Part | undefined {
+    const name = this.#shapes.constantsOf(type).get(value);
+    return name === undefined ? undefined : { kind: 'constant', type, name, value };
   }
 
   /** Goes by name, since under Jest a driver's values come from another realm. A subclass is not matched. */
-  #builtInPart(value: object): Part | undefined {
-    const name = Reflect.getPrototypeOf(value)?.constructor?.name;
+  #builtInPart(value: object, name: string): Part | undefined {
     if (name === 'Array' && Array.isArray(value)) return { kind: 'array', items: this.#slotsOf(value) };
     if (name === 'Date' && types.isDate(value)) return { kind: 'date', time: value.getTime() };
     if (name === 'Set' && types.isSet(value)) return { kind: 'set', items: this.#slotsOf(value) };

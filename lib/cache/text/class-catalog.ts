@@ -1,5 +1,6 @@
 import type { Class } from '../../support/class.js';
 import { BARE_SHAPE, type ClassShape, type ClassShapes, notCacheable, PLAIN_SHAPE } from '../copy/class-shape.js';
+import type { ConstantPart } from '../copy/snapshot.js';
 import { codeDigest } from './code-digest.js';
 
 const PLAIN_NAME = 'Object';
@@ -24,9 +25,13 @@ export class ClassCatalog {
     if (shape === PLAIN_SHAPE) return PLAIN_NAME;
     if (shape === BARE_SHAPE) return null;
     if (shape.type === undefined) throw notCacheable('An object has a prototype that belongs to no class.');
-    const name = this.#names.get(shape.type) ?? this.#enter(shape.type);
-    if (this.#types.get(name) === shape.type) return name;
-    throw notCacheable(`Two classes are named ${shape.type.name} and have the same code. Rename one.`);
+    return this.nameOfClass(shape.type);
+  }
+
+  nameOfClass(type: Class): string {
+    const name = this.#names.get(type) ?? this.#enter(type);
+    if (this.#types.get(name) === type) return name;
+    throw notCacheable(`Two classes are named ${type.name} and have the same code. Rename one.`);
   }
 
   shapeNamed(name: string | null): ClassShape | undefined {
@@ -34,6 +39,12 @@ export class ClassCatalog {
     if (name === null) return BARE_SHAPE;
     const type = this.#types.get(name);
     return type && this.#shapes.of(type.prototype as object);
+  }
+
+  constantNamed(className: string, name: string): ConstantPart | undefined {
+    const type = this.#types.get(className);
+    const value = type && [...this.#shapes.constantsOf(type)].find(([, field]) => field === name)?.[0];
+    return type && value !== undefined ? { kind: 'constant', type, name, value } : undefined;
   }
 
   #enter(type: Class): string {

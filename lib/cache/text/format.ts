@@ -13,6 +13,7 @@ export type StoredPart =
   | readonly ['array' | 'set' | 'map', readonly StoredSlot[]]
   /** The class is `Object` for a plain object, null for one without a prototype, and otherwise a catalog's name. */
   | readonly ['object', className: string | null, readonly StoredProperty[]]
+  | readonly ['constant', className: string, staticField: string]
   | readonly ['date', time: StoredSlot]
   | readonly ['buffer' | 'bytes', base64: string];
 

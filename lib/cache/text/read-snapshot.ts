@@ -38,12 +38,17 @@ class SnapshotReader {
     return snapshot;
   }
 
-  #part([kind, content, properties]: readonly unknown[]): Part {
+  #part([kind, content, detail]: readonly unknown[]): Part {
     switch (kind) {
       case 'object': {
         const shape = this.#catalog.shapeNamed(content === null ? null : string(content));
         check(shape !== undefined);
-        return { kind, shape, properties: list(properties).map((property) => this.#property(list(property), shape)) };
+        return { kind, shape, properties: list(detail).map((property) => this.#property(list(property), shape)) };
+      }
+      case 'constant': {
+        const constant = this.#catalog.constantNamed(string(content), string(detail));
+        check(constant !== undefined);
+        return constant;
       }
       case 'array':
       case 'set':

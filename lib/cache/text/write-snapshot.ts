@@ -26,6 +26,8 @@ function writePart(part: Part, catalog: ClassCatalog): StoredPart {
     case 'buffer':
     case 'bytes':
       return [part.kind, Buffer.from(part.bytes).toString('base64')];
+    case 'constant':
+      return ['constant', catalog.nameOfClass(part.type), part.name];
     case 'shared':
       throw notCacheable(`It holds a ${typeof part.value}, which can't leave the process.`);
   }
