@@ -1,4 +1,5 @@
 // The table, mapper and factory that the cache tests share.
+import type { Plugin } from 'nestjs-mybatis/core';
 import { createDatabase, type TestDatabase } from '../support/databases.js';
 import { createFactory } from '../support/factory.js';
 import { recordingLogger } from '../support/logger.js';
@@ -23,10 +24,10 @@ export async function stockedDatabase(kind: TestDatabase['kind'] = 'sqlite') {
 export async function openShop(xml: string, { db, ...options }: Options & { db?: TestDatabase } = {}) {
   db ??= await stockedDatabase();
   const logger = recordingLogger();
-  const counter = {
-    sent: 0,
-    statement(bound: any, proceed: (bound: any) => any) {
-      counter.sent++;
+  let sent = 0;
+  const counter: Plugin = {
+    statement(bound, proceed) {
+      sent++;
       return proceed(bound);
     },
   };
@@ -34,7 +35,7 @@ export async function openShop(xml: string, { db, ...options }: Options & { db?:
     dataSource: db.url,
     xml: xml + STATEMENTS,
     logger,
-    plugins: [{ statement: counter.statement }],
+    plugins: [counter],
     ...options,
   });
   const { template } = factory;
@@ -44,7 +45,7 @@ export async function openShop(xml: string, { db, ...options }: Options & { db?:
     template,
     warnings: logger.lines.warn,
     get sent() {
-      return counter.sent;
+      return sent;
     },
     stock: (id: number) => template.selectOne('test.stock', id),
     book: (id: number) => template.selectOne<any>('test.book', id),
@@ -53,9 +54,9 @@ export async function openShop(xml: string, { db, ...options }: Options & { db?:
     async misses(...ids: number[]) {
       const missed: number[] = [];
       for (const id of ids) {
-        const before = counter.sent;
+        const before = sent;
         await template.selectOne('test.stock', id);
-        if (counter.sent > before) missed.push(id);
+        if (sent > before) missed.push(id);
       }
       return missed;
     },
