@@ -17,8 +17,6 @@ interface Miss {
   readonly selection: Selection;
   readonly key: string;
   readonly namespaceCache: CacheDefinition | undefined;
-  /** The session cache had it, so its rows may be older than `since`, or changed by the caller. */
-  readonly isFromSessionCache: boolean;
   readonly since: Moment;
 }
 
@@ -38,6 +36,8 @@ export class Query implements NestedSelects {
   #root: Selection | undefined;
   #selections: Map<string | undefined, Selection> | undefined;
   #misses: Miss[] | undefined;
+  /** Objects from the session cache have been with a caller, who may have changed them. */
+  #hasUsedSessionCache = false;
 
   constructor(call: Call) {
     this.#call = call;
@@ -131,9 +131,10 @@ export class Query implements NestedSelects {
     if (key === undefined) return this.#fetch(selection);
     const hit = session.cache?.get(key);
     if (!hit || namespaceCache) {
-      (this.#misses ??= []).push({ selection, key, namespaceCache, isFromSessionCache: !!hit, since: session.since() });
+      (this.#misses ??= []).push({ selection, key, namespaceCache, since: session.since() });
     }
     if (!hit) return this.#fetch(selection);
+    this.#hasUsedSessionCache = true;
     this.#call.throwIfCancelled();
     session.connection.transaction?.throwIfFailed();
     if (hit.outputs) {
@@ -181,11 +182,11 @@ export class Query implements NestedSelects {
     const isShareable = !session.connection.isReplica && session.connection.isolation !== 'READ_UNCOMMITTED';
     const isCurrent = session.generation === generation;
     this.#misses = undefined;
-    for (const { selection, key, namespaceCache, isFromSessionCache, since } of misses) {
+    for (const { selection, key, namespaceCache, since } of misses) {
       const result = selection.result!;
       if (isCurrent) session.cache?.put(key, result);
       if (!namespaceCache) continue;
-      if (isShareable && isCurrent && !isFromSessionCache)
+      if (isShareable && isCurrent && !this.#hasUsedSessionCache)
         session.buffer.put(namespaceCache, key, result.objects, since);
       else session.buffer.abandon(namespaceCache, key);
     }

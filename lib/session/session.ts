@@ -64,13 +64,11 @@ export class Session {
   clearCache(): void {
     this.cache?.clear();
     this.#generation++;
-    // Under autocommit, only the session cache can bring older rows into a result.
-    if (!this.options.mode) this.#since = undefined;
   }
 
   /** Read before each statement: the namespace caches' time from which on its rows can be trusted. */
   since(): Moment {
-    return (this.#since ??= this.runtime.caches.clock());
+    return this.options.mode ? (this.#since ??= this.runtime.caches.clock()) : this.runtime.caches.clock();
   }
 
   /** What must happen before a call can render and send; usually nothing. */
