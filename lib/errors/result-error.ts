@@ -1,7 +1,7 @@
 import { CodedError } from './mybatis-error.js';
 
 export type ResultErrorCode =
-  /** A select in XML returned rows, and has neither `resultType` nor `resultMap`. */
+  /** A select in XML returned one column, and has neither `resultType` nor `resultMap`. */
   | 'NO_RESULT_TYPE'
   /** A constructor argument, discriminator, `notNullColumn` or key names a column that was not selected. */
   | 'MISSING_COLUMN'

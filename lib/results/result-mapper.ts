@@ -18,6 +18,7 @@ import type { Environment } from './plan/placement.js';
 import { PlanCache } from './plan/plan-cache.js';
 import { relationKey } from './plan/result-set-property.js';
 import { type Relation, Relations } from './relations.js';
+import { firstResultMap } from './untyped-results.js';
 
 export interface ResultMapperOptions extends Omit<Environment, 'shapes'> {
   readonly objectFactory?: ObjectFactory;
@@ -50,9 +51,8 @@ export class ResultMapper {
     if (first === undefined) return [];
     if (resultSets.length > 1) return this.#mapSeveral(statement, resultSets, rowBounds, selects);
     const run = new MappingRun(selects, undefined);
-    return this.#open(firstResultMap(statement), first.columns, run, rowBounds, statement.resultOrdered).end(
-      first.rows,
-    );
+    const { columns, rows } = first;
+    return this.#open(firstResultMap(statement, columns), columns, run, rowBounds, statement.resultOrdered).end(rows);
   }
 
   /** For cursors and result handlers. Joined rows are taken as ordered. */
@@ -66,12 +66,12 @@ export class ResultMapper {
       const detail = 'A cursor reads one result set, and the statement has several result maps. Use selectList.';
       throw new ResultError('INVALID_RESULT_MAP', detail, { location: statement.location });
     }
-    return this.#open(firstResultMap(statement), columns, new MappingRun(selects, undefined), rowBounds, true);
+    return this.#open(firstResultMap(statement, columns), columns, new MappingRun(selects, undefined), rowBounds, true);
   }
 
   /** The positions of the columns that tell the top-level objects of a join apart, as far as this row shows. */
   identityColumns(statement: MappedStatement, columns: readonly Column[], row: Row): number[] {
-    const { identity } = this.#plans.get(firstResultMap(statement), columns).choice.for(row);
+    const { identity } = this.#plans.get(firstResultMap(statement, columns), columns).choice.for(row);
     return identity.values.map(({ index }) => index);
   }
 
@@ -137,7 +137,7 @@ export class ResultMapper {
     const lists: unknown[][] = [];
     for (const [index, resultSet] of resultSets.entries()) {
       const run = new MappingRun(selects, relations);
-      const resultMap = index === 0 ? firstResultMap(statement) : statement.resultMaps[index];
+      const resultMap = index === 0 ? firstResultMap(statement, resultSet.columns) : statement.resultMaps[index];
       const relation = relations.of(statement.resultSets[index] ?? '');
       if (resultMap !== undefined) {
         lists.push(
@@ -161,11 +161,4 @@ export class ResultMapper {
     };
     return new ObjectStream(plan, run, { rowBounds: undefined, isOrdered: false, onObject }).end(rows);
   }
-}
-
-function firstResultMap({ resultMaps, location }: MappedStatement): ResultMap {
-  const [first] = resultMaps;
-  if (first !== undefined) return first;
-  const detail = 'The select returns rows, and says nothing of their type. Add a resultMap, or resultType="map".';
-  throw new ResultError('NO_RESULT_TYPE', detail, { location });
 }

@@ -1,6 +1,6 @@
 import type { Scalar, ValueType } from './value-type.js';
 
-const SCALAR_NAMES: Readonly<Record<Scalar, string>> = {
+const SCALAR_NAMES: Readonly<Partial<Record<Scalar, string>>> = {
   any: 'object java.lang.Object java.io.Serializable resultset java.sql.ResultSet',
   string:
     'string char character _char _character uuid java.lang.String java.lang.Character java.lang.CharSequence ' +

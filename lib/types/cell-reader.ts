@@ -66,6 +66,12 @@ function toDate(cell: unknown, rules: ReadingRules): Date | null {
   throw new Mismatch('is not a date. To read it as it is, declare it as string');
 }
 
+function toTime(cell: unknown, rules: ReadingRules): string {
+  const time = TIME.exec(toText(cell, rules))?.[1];
+  if (time === undefined) throw new Mismatch('is not a time of day');
+  return time;
+}
+
 function fromJson(cell: unknown): unknown {
   const text = decoded(cell);
   if (typeof text !== 'string') return text;
@@ -97,11 +103,8 @@ const COERCIONS: Readonly<Record<Scalar, Coercion>> = {
     const date = toDate(cell, rules);
     return date && rules.timeZone.startOfDay(date);
   },
-  time: (cell, rules) => {
-    const time = TIME.exec(toText(cell, rules))?.[1];
-    if (time === undefined) throw new Mismatch('is not a time of day');
-    return time;
-  },
+  time: toTime,
+  clock: (cell, rules) => toDate(toTime(cell, rules), rules),
   bytes: (cell, rules) => (isUint8Array(cell) ? cell : Buffer.from(toText(cell, rules))),
   json: fromJson,
 };

@@ -100,6 +100,7 @@ const NARROWINGS: Readonly<Partial<Record<Scalar, Narrowing>>> = {
   date: asInstant,
   day: partOfInstant('formatDay'),
   time: partOfInstant('formatTime'),
+  clock: partOfInstant('formatTime'),
 };
 
 function narrowed(write: ParameterWriter, scalar: Scalar, zone: TimeZone): ParameterWriter {

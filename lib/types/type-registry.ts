@@ -8,13 +8,19 @@ import { type Conversion, Mismatch } from './conversion.js';
 import { type FieldType, fieldsOf } from './decorators.js';
 import { scalarOfJdbcType } from './jdbc-types.js';
 import { type ParameterWriter, parameterWriter } from './parameter-writer.js';
-import type { Column } from './result-set.js';
+import type { Column, ColumnKind } from './result-set.js';
 import { TimeZone } from './time-zone.js';
 import { TypeAliases } from './type-aliases.js';
 import { TypeHandlers } from './type-handlers.js';
 import type { TypeName } from './type-name.js';
 import type { AliasDeclaration, HandlerDeclaration, TypeAliasesOption, TypeHandlersOption } from './type-options.js';
 import type { Scalar, ValueType } from './value-type.js';
+
+const SECOND_READINGS: Readonly<Partial<Record<ColumnKind, Scalar>>> = {
+  timestamp: 'day',
+  boolean: 'long',
+  integer: 'boolean',
+};
 
 export interface TypeRegistryOptions {
   readonly typeAliases?: TypeAliasesOption;
@@ -129,16 +135,12 @@ export class TypeRegistry {
 
   /** Undefined where the raw cell is the value already. The reader throws a `Mismatch` for a cell that won't do. */
   cellReader(column: Column, { type, jdbcType, typeHandler }: Declared): CellReader | undefined {
-    const natural: ValueType = { kind: 'scalar', scalar: naturalScalarOf(column.kind) };
-    const handled = this.#handlers.find(typeHandler, type ?? natural, jdbcType);
+    const isAny = type === undefined || (type.kind === 'scalar' && type.scalar === 'any');
+    const served: ValueType = isAny ? { kind: 'scalar', scalar: naturalScalarOf(column.kind) } : type;
+    const handled = this.#handlers.find(typeHandler, served, jdbcType);
     if (handled !== undefined) return cellReader(column, handled, this.#rules);
     if (type?.kind === 'list' && column.kind === 'array') return this.cellReader(column, { type: type.element });
-    const isStructure = type?.kind === 'list' || type?.kind === 'map' || type?.kind === 'class';
-    const scalar = isStructure ? 'json' : scalarOf(type, jdbcType);
-    // Where no type is declared, only a day is taken from the jdbcType: the rest is the column's to say.
-    const isUntyped = type?.kind !== 'scalar' && !isStructure;
-    const keepsNatural = isUntyped && !(scalar === 'day' && column.kind === 'timestamp');
-    return cellReader(column, { kind: 'scalar', scalar: keepsNatural ? 'any' : scalar }, this.#rules);
+    return cellReader(column, { kind: 'scalar', scalar: scalarToRead(column, type, jdbcType) }, this.#rules);
   }
 
   #declared(attributes: Omit<TypeAttributes, 'javaType'> & { readonly javaType?: FieldType }): Declared {
@@ -178,7 +180,16 @@ export class TypeRegistry {
 function scalarOf(type: ValueType | undefined, jdbcType: string | undefined): Scalar {
   const column = scalarOfJdbcType(jdbcType);
   if (type?.kind !== 'scalar' || type.scalar === 'any') return column;
-  return type.scalar === 'date' && (column === 'day' || column === 'time') ? column : type.scalar;
+  if (type.scalar !== 'date') return type.scalar;
+  return column === 'day' ? 'day' : column === 'time' ? 'clock' : 'date';
+}
+
+/** With no declared type, the `jdbcType` is the only trace of the Java field. It counts where a column has two readings. */
+function scalarToRead({ kind }: Column, type: ValueType | undefined, jdbcType: string | undefined): Scalar {
+  if (type?.kind === 'scalar') return type.scalar === 'any' ? 'any' : scalarOf(type, jdbcType);
+  if (type !== undefined && type.kind !== 'unregistered') return 'json';
+  const hinted = scalarOfJdbcType(jdbcType);
+  return SECOND_READINGS[kind] === hinted ? hinted : 'any';
 }
 
 /** The type that a global handler is looked up by, where none is declared. Numbers have too many to choose from. */

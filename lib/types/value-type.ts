@@ -3,7 +3,10 @@ import type { Class } from '../support/class.js';
 /** A TypeScript `enum`, or an object written like one. */
 export type EnumObject = Readonly<Record<string, string | number>>;
 
-/** The types that one column can hold. `any` is whatever the column has, and `day` a date without its time. */
+/**
+ * The types that one column can hold. `any` is whatever the column has. `day` is a Date without its time, and `clock`
+ * one without its day, which is 1970-01-01 as in Java; `time` is text.
+ */
 export type Scalar =
   | 'any'
   | 'string'
@@ -18,6 +21,7 @@ export type Scalar =
   | 'date'
   | 'day'
   | 'time'
+  | 'clock'
   | 'bytes'
   | 'json'
   | 'array';

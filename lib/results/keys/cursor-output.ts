@@ -1,6 +1,5 @@
 import { ResultError } from '../../errors/result-error.js';
 import type { MappedStatement } from '../../mapping/mapped-statement.js';
-import type { ResultMap } from '../../mapping/result-map.js';
 import type { ParameterMapping } from '../../script/script.js';
 import type { ResultSet } from '../../types/result-set.js';
 import { MappingRun } from '../mapping-run.js';
@@ -9,16 +8,7 @@ import { ObjectStream } from '../object-stream.js';
 import type { Environment } from '../plan/placement.js';
 import type { PlanCache } from '../plan/plan-cache.js';
 import { hasSelects } from '../plan/result-map-graph.js';
-
-const PLAIN_OBJECTS: ResultMap = {
-  id: 'a cursor parameter',
-  type: undefined,
-  autoMapping: true,
-  constructorArguments: [],
-  properties: [],
-  discriminator: undefined,
-  location: { file: 'a cursor parameter' },
-};
+import { PLAIN_OBJECTS } from '../untyped-results.js';
 
 /** The objects of an OUT parameter with `jdbcType=CURSOR`, whose cell is a result set. */
 export function mapCursorOutput(

@@ -11,6 +11,8 @@ export interface ClassMembers {
   readonly reserved: ReadonlySet<string>;
   /** Whether `fields` are all that an instance has. It is not known if the constructor needs its arguments. */
   readonly areFieldsKnown: boolean;
+  /** Its constructor freezes the instance, so that nothing can be set afterwards. */
+  readonly isFrozen: boolean;
   readonly parameters: ParameterNames;
   /** How many of the parameters have no default value. */
   readonly requiredCount: number;
@@ -32,7 +34,8 @@ export function membersOf(type: Class): ClassMembers {
     if (member.set !== undefined || (member.writable && typeof member.value !== 'function')) fields.push(name);
     else reserved.add(name);
   }
-  return { ...signature, fields, setters, reserved, areFieldsKnown: sample !== undefined };
+  const isFrozen = sample === undefined ? codeOf(type).includes('Object.freeze(this)') : Object.isFrozen(sample);
+  return { ...signature, fields, setters, reserved, isFrozen, areFieldsKnown: sample !== undefined };
 }
 
 /** Nearest first. It stops short of `Object.prototype`, whichever realm's that is. */

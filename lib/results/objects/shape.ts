@@ -38,6 +38,7 @@ export class Shape {
   }
 
   canSet(name: string): boolean {
+    if (this.members?.isFrozen) return this.members.setters.includes(name);
     return (this.isOpen || this.#properties.has(name)) && !this.members?.reserved.has(name);
   }
 

@@ -85,6 +85,13 @@ function mappedArguments(
     const detail = `<constructor> has ${mappings.length} arguments, which is more than ${describe(shape, members)} takes.`;
     throw new ResultError('INVALID_RESULT_MAP', detail, { location });
   }
+  const unfilled = parameters.findIndex((_, position) => position < members.requiredCount && !byPosition[position]);
+  if (unfilled >= 0) {
+    const detail =
+      `<constructor> has no argument for "${parameters[unfilled]}" in ${describe(shape, members)}. ` +
+      'Add one, or give the parameter a default value.';
+    throw new ResultError('INVALID_RESULT_MAP', detail, { location });
+  }
   return Array.from(byPosition, (argument) => argument ?? OMITTED);
 }
 

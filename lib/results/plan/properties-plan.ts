@@ -1,5 +1,6 @@
 import type { ColumnMapping, ResultMapping } from '../../mapping/result-map.js';
 import type { Row } from '../../types/result-set.js';
+import type { Declared } from '../../types/type-registry.js';
 import type { KnownObjects } from '../known-objects.js';
 import type { MappingRun } from '../mapping-run.js';
 import { Shape } from '../objects/shape.js';
@@ -13,6 +14,9 @@ import type { ObjectPlan, Placement, PlanContext } from './placement.js';
 import { ResultSetProperty } from './result-set-property.js';
 import { identityMappingsOf, RowIdentity } from './row-identity.js';
 import { SelectedProperty } from './selected-property.js';
+
+/** A map's values are Java's `Object`, so a `jdbcType` alone converts none of them. */
+const MAP_VALUE: Declared = { type: { kind: 'scalar', scalar: 'any' } };
 
 /** A result that is an object with properties. */
 export class PropertiesPlan implements ObjectPlan {
@@ -101,7 +105,8 @@ export class PropertiesPlan implements ObjectPlan {
       const index = columns.find(prefix + mapping.column);
       if (index === undefined) return;
       const { path, declared } = shapes.property(shape, property, location);
-      this.#columns.push({ path, value: columns.value(index, types.declared(mapping, declared), location) });
+      const field = shape === Shape.MAP ? MAP_VALUE : declared;
+      this.#columns.push({ path, value: columns.value(index, types.declared(mapping, field), location) });
       return;
     }
     const target = new NestedTarget(context, shape, mapping, property);

@@ -1,0 +1,26 @@
+import { ResultError } from '../errors/result-error.js';
+import type { MappedStatement } from '../mapping/mapped-statement.js';
+import type { ResultMap } from '../mapping/result-map.js';
+import type { Column } from '../types/result-set.js';
+
+/** For rows that no mapper gives a type. */
+export const PLAIN_OBJECTS: ResultMap = {
+  id: 'plain objects',
+  type: undefined,
+  autoMapping: true,
+  constructorArguments: [],
+  properties: [],
+  discriminator: undefined,
+  location: { file: 'a result with no type' },
+};
+
+/** With no type, several columns can only mean objects. One could mean a value just as well, so it is refused. */
+export function firstResultMap({ resultMaps, location }: MappedStatement, columns: readonly Column[]): ResultMap {
+  const first = resultMaps[0];
+  if (first !== undefined) return first;
+  if (columns.length !== 1) return PLAIN_OBJECTS;
+  const detail =
+    'The select has one column and no result type. For values, add one such as resultType="int" or "string"; ' +
+    'for objects, resultType="map".';
+  throw new ResultError('NO_RESULT_TYPE', detail, { location });
+}
