@@ -1,5 +1,5 @@
 import { Alias, Field } from 'nestjs-mybatis/core';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { recordingLogger } from '../support/logger.js';
 import { useShop } from './shop.js';
@@ -104,6 +104,17 @@ describeDatabases('result objects', ['sqlite'], (db) => {
     expect(await one('all', { column: 'id' })).toEqual({ id: 1 });
     expect(await one('all', { column: 'name' })).toEqual({ name: 'Austen' });
     expect(await one('all', { column: 'id' })).toEqual({ id: 1 });
+  });
+
+  it('maps the same where generated code is forbidden', async () => {
+    const { one } = await open(authors('map', 'id, name as "pen.name", null as born'));
+    const construct = vi.fn(() => {
+      throw new EvalError('Code generation from strings disallowed');
+    });
+    vi.stubGlobal('Function', new Proxy(Function, { construct }));
+    onTestFinished(() => void vi.unstubAllGlobals());
+    expect(await one('all')).toStrictEqual({ id: 1, pen: { name: 'Austen' }, born: null });
+    expect(construct).toHaveBeenCalled();
   });
 
   it('creates objects through the object factory', async () => {
