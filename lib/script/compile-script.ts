@@ -10,7 +10,7 @@ import { compileBody } from './nodes/compile-body.js';
 import { type BareMarkBinder, compileParameterMap } from './parameter-map.js';
 import { createScriptContext, type ScriptContext } from './script-context.js';
 import type { ScriptOptions } from './script-options.js';
-import type { RenderedSql, Script, SqlPreview } from './script.js';
+import type { ParameterMapping, RenderedSql, Script, SqlPreview } from './script.js';
 import { compileFixedText } from './text/compile-text.js';
 import { hasSubstitution } from './text/delimited.js';
 import { expandSqlFunctions } from './text/sql-functions.js';
@@ -43,6 +43,10 @@ function withSqlFunctions(nodes: readonly XmlNode[], options: ScriptOptions): re
   );
 }
 
+function isOutput({ mode }: ParameterMapping): boolean {
+  return mode === 'OUT';
+}
+
 class CompiledScript implements Script {
   readonly #write: Step;
   readonly #context: ScriptContext;
@@ -65,7 +69,8 @@ class CompiledScript implements Script {
   preview(parameter: unknown, syntax: SqlSyntax): SqlPreview {
     const bindsAnywhere = this.#context.options.settings.substitution === 'raw';
     const { sql, values, parameters } = this.#run(parameter, syntax, bindsAnywhere);
-    return { sql, values: values.filter((_, index) => parameters[index]!.mode !== 'OUT') };
+    const hasOutput = parameters.some(isOutput);
+    return { sql, values: hasOutput ? values.filter((_, index) => !isOutput(parameters[index]!)) : values.slice() };
   }
 
   #run(parameter: unknown, syntax: SqlSyntax, bindsAnywhere: boolean): RenderedSql {

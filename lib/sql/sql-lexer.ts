@@ -55,7 +55,10 @@ export class SqlLexer {
     if (comment !== undefined) return comment;
     const continuesEscapes = this.#afterEscapeString;
     this.#afterEscapeString = false;
-    return this.#quoted(continuesEscapes) ?? this.#plain();
+    const kind = this.#quoted(continuesEscapes) ?? this.#plain();
+    // A last "-" may yet begin a comment, which an escape string continues across.
+    if (this.#carry === '-') this.#afterEscapeString = continuesEscapes;
+    return kind;
   }
 
   #comment(): SqlTokenKind | undefined {
