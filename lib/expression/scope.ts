@@ -64,7 +64,9 @@ export class Scope {
     const numbered = declared.map((_, position) => `param${position + 1}`);
     const names = [...new Set([...declared, ...(this.shape === 'collection' ? COLLECTION_NAMES : numbered)])];
     const known = names.length === 0 ? 'The method has no arguments.' : `The names are ${names.join(', ')}.`;
-    return new ScriptError('UNKNOWN_PARAMETER', `No parameter is named "${name}".${didYouMean(name, names)} ${known}`);
+    const advice = declared.length === 0 ? '' : ` To give an argument that name, write @Param('${name}').`;
+    const detail = `No parameter is named "${name}".${didYouMean(name, names)} ${known}${advice}`;
+    return new ScriptError('UNKNOWN_PARAMETER', detail);
   }
 }
 

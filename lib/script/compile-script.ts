@@ -70,7 +70,10 @@ class CompiledScript implements Script {
     const bindsAnywhere = this.#context.options.settings.substitution === 'raw';
     const { sql, values, parameters } = this.#run(parameter, syntax, bindsAnywhere);
     const hasOutput = parameters.some(isOutput);
-    return { sql, values: hasOutput ? values.filter((_, index) => !isOutput(parameters[index]!)) : values.slice() };
+    return {
+      sql,
+      values: hasOutput ? values.filter((_, index) => !isOutput(parameters[index]!)) : (values as unknown[]),
+    };
   }
 
   #run(parameter: unknown, syntax: SqlSyntax, bindsAnywhere: boolean): RenderedSql {

@@ -211,7 +211,8 @@ describe("a mapper method's arguments", () => {
   it('are listed when a name is unknown, unless it is in a comment', async () => {
     const mapper = await names();
     await expect(mapper.misspelt('Emma', 1815)).rejects.toThrow(
-      'No parameter is named "titel". Did you mean "title"? The names are title, year, param1, param2.',
+      'No parameter is named "titel". Did you mean "title"? The names are title, year, param1, param2. ' +
+        "To give an argument that name, write @Param('titel').",
     );
     expect(await mapper.commented('Emma', 1815)).toEqual([{ a: 'Emma' }]);
   });

@@ -4,21 +4,7 @@ import { expect, it } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { createFactory } from '../support/factory.js';
 
-const TRICKY = [
-  ...`'"\`\\?%;\n\r\t\x1a é书`,
-  '📚',
-  '--',
-  '-- ',
-  '#',
-  '/*',
-  '*/',
-  '$$',
-  '$1',
-  '#{v}',
-  '${v}',
-  "\\'",
-  "''",
-];
+const TRICKY = [...`'"\`\\?%;\n\r\t\x1a é书`.split(''), ..."📚|--|-- |#|/*|*/|$$|$1|#{v}|${v}|\\'|''".split('|')];
 
 const strings = (extra: string[]) =>
   fc.oneof(fc.string({ unit: fc.constantFrom(...TRICKY, ...extra) }), fc.string({ unit: 'grapheme' }));

@@ -40,38 +40,14 @@ describe('${} outside quotes', () => {
   });
 
   const NOT_NAMES = [
-    ...[
-      '1 or 1',
-      'x union select',
-      'a b',
-      'a desc b',
-      'a,',
-      'null',
-      'TRUE',
-      'or',
-      'select',
-      'current_user',
-      'sleep(1)',
-    ],
-    ...[
-      'a;',
-      'a--',
-      'a#',
-      'a/**/',
-      "'a'",
-      '"a"',
-      '`a` `b`',
-      '`a b`',
-      '@a',
-      '*',
-      '?',
-      '#{a}',
-      '0x41',
-      '1or',
-      '$1',
-      'a\0',
-    ],
-    ...['a\u00a0b', '\0', 'a.', NaN, Infinity, [1], { a: 1 }, new Date(0), JSON.parse(JSON.stringify(raw('a()')))],
+    ...'1 or 1|x union select|a b|a desc b|a,|a.|null|TRUE|or|select|current_user|sleep(1)|0x41|1or|$1'.split('|'),
+    ...'a;|a--|a#|a/**/|\'a\'|"a"|`a` `b`|`a b`|@a|*|?|#{a}|a\0|\0|a\u00a0b'.split('|'),
+    NaN,
+    Infinity,
+    [1],
+    { a: 1 },
+    new Date(0),
+    JSON.parse(JSON.stringify(raw('a()'))),
   ];
 
   it('refuses all but numbers and names', async () => {
@@ -183,7 +159,9 @@ describe('${} inside quotes', () => {
   it.each(['mysql', 'postgres', 'sqlite'])(
     'finds the same place on %s however the text before it is cut',
     async (databaseId) => {
-      const pieces = fc.array(fc.constantFrom(...`'"\`\\-/*#$[]!Eea \n`, '--', '/*', '*/', '$a$'), { maxLength: 6 });
+      const pieces = fc.array(fc.constantFrom(...`'"\`\\-/*#$[]!Eea \n`.split(''), '--', '/*', '*/', '$a$'), {
+        maxLength: 6,
+      });
       const samples = fc.sample(pieces, { seed: 3, numRuns: 200 });
       const select = (id: string, text: string) => `<select id="${id}"><trim>select ${text} \${x} 1</trim></select>`;
       const xml = samples.map(
