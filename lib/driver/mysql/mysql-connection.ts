@@ -52,8 +52,8 @@ export class MysqlConnection implements Connection {
     return this.#statement(async () => {
       const plan = this.#runner.plan(command);
       // Closing a cursor kills its statement, which must not undo a write.
-      const isSelect = plan.effect === 'read' || (/^\W*with\b/i.test(plan.sql) && !command.writes);
-      if (!isSelect || !isPlain(plan) || plan.isCompound) return cursorOver(await this.#runner.execute(plan));
+      const canStream = plan.effect === 'read' && isPlain(plan) && !plan.isCompound;
+      if (!canStream) return cursorOver(await this.#runner.execute(plan));
       const sql = this.#runner.textOf(plan);
       await this.#session.prepareToStream();
       this.#cursor = new MysqlCursor(this.#wire, sql, fetchSize, async (error) => {

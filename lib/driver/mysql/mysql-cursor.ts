@@ -97,7 +97,7 @@ export class MysqlCursor implements RowCursor, RowSink {
     this.#isClosed = true;
     this.#rows = [];
     if (!this.#isStreaming) return;
-    const timer = setTimeout(() => this.#wire.stop('try'), DRAIN_MS);
+    const timer = setTimeout(() => this.#wire.abandon(), DRAIN_MS);
     await this.buffer();
     clearTimeout(timer);
   }

@@ -33,6 +33,8 @@ class MysqlDriver implements Driver {
   readonly #columns: ColumnReader;
   readonly #opening = new Set<AbortController>();
   readonly #warnings = new Set<string>();
+  /** Until a connection fails, a server that had no TLS is not asked again. */
+  #goesPlain = false;
 
   constructor(config: MysqlConfig) {
     const { kind, host, port, socketPath, database } = config;
@@ -75,13 +77,15 @@ class MysqlDriver implements Driver {
       attempt.abort(Object.assign(new Error(`no answer within ${connectTimeoutMs} ms`), { code: 'ETIMEDOUT' }));
     }, connectTimeoutMs);
     const steps = async (): Promise<T> => {
-      const client = await this.#logIn(await clientOptionsOf(this.#config), attempt.signal);
+      const options = await clientOptionsOf(this.#config);
+      const client = await this.#logIn(this.#goesPlain ? { ...options, ssl: undefined } : options, attempt.signal);
       return prepare(new Wire(client, this.#columns, socketTimeoutMs), client.threadId);
     };
     this.#opening.add(attempt);
     try {
       return await Promise.race([steps(), aborted]);
     } catch (error) {
+      this.#goesPlain = false;
       attempt.abort(error);
       throw this.#failure(error);
     } finally {
@@ -105,6 +109,7 @@ class MysqlDriver implements Driver {
       drop();
       const mayGoPlain = options.ssl && this.#config.tls.mode === 'preferred';
       if (!mayGoPlain || !NO_TLS.includes((error as ClientError).code ?? '')) throw error;
+      this.#goesPlain = true;
       return this.#logIn({ ...options, ssl: undefined }, signal);
     }
   }

@@ -1,5 +1,6 @@
 import { DatabaseError } from '../../errors/database-error.js';
 import type { SqlSyntax } from '../../sql/sql-syntax.js';
+import { codeTokens } from '../../sql/sql-tokens.js';
 import { TimeZone } from '../../types/time-zone.js';
 import { MYSQL } from '../dialects.js';
 import type { MysqlConfig } from '../driver-config.js';
@@ -62,15 +63,18 @@ export class ServerSession {
 
   async setUp(): Promise<void> {
     const { createDatabaseIfNotExist, database, sessionVariables, initSql } = this.#config;
+    const usersSql = sessionVariables === undefined ? initSql : [toSetStatement(sessionVariables), ...initSql];
     await this.#wire.control(`${this.#setNames()}, autocommit = 1`);
     if (createDatabaseIfNotExist && database !== undefined) {
       const name = `\`${database.replaceAll('`', '``')}\``;
       await this.#wire.control(`CREATE DATABASE IF NOT EXISTS ${name}`);
       await this.#wire.control(`USE ${name}`);
     }
+    for (const sql of usersSql) await this.#wire.control(sql);
     await this.#setZone();
-    if (sessionVariables !== undefined) await this.#wire.control(`SET ${sessionVariables}`);
-    for (const sql of initSql) await this.#wire.control(sql);
+    if (usersSql.some((sql) => /\btime_zone\s*:?=/i.test(sql))) {
+      this.warnOnce(`Connections use the zone ${this.zone.name}, like the client. Set timeZone, and not time_zone.`);
+    }
     if (!this.#wire.autocommits) await this.#wire.control('SET autocommit = 1');
     if (this.#wire.isInTransaction) await this.#wire.control('COMMIT');
     await this.refresh();
@@ -127,4 +131,11 @@ export class ServerSession {
       );
     }
   }
+}
+
+/** Connector/J lets semicolons separate the assignments, as well as commas. */
+function toSetStatement(assignments: string): string {
+  const cuts = codeTokens(assignments, MYSQL.syntax).filter(({ text }) => text === ';');
+  const parts = [0, ...cuts.map(({ end }) => end)].map((from, index) => assignments.slice(from, cuts[index]?.start));
+  return `SET ${parts.filter((part) => part.trim() !== '').join(',')}`;
 }

@@ -10,17 +10,22 @@ const EFFECTS = ['read', 'write', 'commit', 'any'] as const;
  */
 export type Effect = (typeof EFFECTS)[number];
 
-const READ = /^[\s(]*(?:select|show|explain|describe|desc|values|table)\b/i;
-const WRITE = /^[\s(]*(?:insert|update|delete|replace|with|do|savepoint|release|rollback(?: work)? to)\b/i;
+/** Space, parentheses, and the comments that the server does not run. */
+const LEAD = String.raw`^(?:[\s(]|/\*(?!M?!)(?:[^*]|\*(?!/))*\*/|(?:--(?=\s)|#)[^\n]*\n)*`;
+const READ = new RegExp(String.raw`${LEAD}(?:select|show|explain|describe|desc|values|table)\b`, 'i');
+const WRITE_VERBS = 'insert|update|delete|replace|with|do|savepoint|release|rollback(?: work)? to';
+const WRITE = new RegExp(String.raw`${LEAD}(?:${WRITE_VERBS})\b`, 'i');
+const WITH = new RegExp(String.raw`${LEAD}with\b`, 'i');
 const COMMITS =
   /^(?:create|alter|drop|truncate|rename|grant|revoke|analyze|optimize|repair|check|flush|(?:un)?lock)\b/i;
+const CHANGES_ROWS = /\b(?:update|delete)\b/i;
 const USER_VARIABLE = /^set @ \w/i;
 const ABOUT_THE_SESSION = /@@|sql_mode|names|char(?:acter|set)|autocommit|time_zone|auto_increment|execute/i;
 
 export function effectOf(sql: string, syntax: SqlSyntax, mayHoldSeveral: boolean): Effect {
   if (!mayHoldSeveral) {
     if (READ.test(sql)) return 'read';
-    if (WRITE.test(sql)) return 'write';
+    if (WRITE.test(sql)) return WITH.test(sql) && !CHANGES_ROWS.test(sql) ? 'read' : 'write';
   }
   const isAboutSession = ABOUT_THE_SESSION.test(sql);
   const rank = openingsOf(sql, syntax).reduce((most, words) => Math.max(most, rankOf(words, isAboutSession)), 0);

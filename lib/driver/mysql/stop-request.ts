@@ -10,6 +10,8 @@ export interface StopTarget {
   openKiller(): Promise<Killer>;
   /** It grows while the server is sending. */
   bytesRead(): number;
+  /** Reads on, if reading was paused to let the KILL go first. */
+  resume(): void;
   destroy(): void;
 }
 
@@ -36,6 +38,7 @@ export class StopRequest {
     if (mode === 'watch') return;
     this.#killUntilEnded().catch(() => {
       if (mode === 'kill' && !this.#ended.signal.aborted) target.destroy();
+      else this.#resume();
     });
   }
 
@@ -52,6 +55,10 @@ export class StopRequest {
     clearInterval(this.#watchdog);
   }
 
+  #resume(): void {
+    if (!this.#ended.signal.aborted) this.#target.resume();
+  }
+
   /** A KILL that overtakes its statement does nothing, so it is repeated. */
   async #killUntilEnded(): Promise<void> {
     const { signal } = this.#ended;
@@ -59,6 +66,7 @@ export class StopRequest {
     try {
       for (let pause = FIRST_PAUSE_MS; !signal.aborted; pause *= 2) {
         await (this.#lastKill = killer.kill());
+        this.#resume();
         await sleep(pause, undefined, { signal });
       }
     } finally {

@@ -25,6 +25,7 @@ const NO_ROWS: ResultSet = { columns: NONE, rows: NONE };
 const IN_TRANSACTION = 1;
 const AUTOCOMMIT = 2;
 const PING_TIMEOUT_MS = 2000;
+const ABANDON_PAUSE_MS = 1000;
 const GOODBYE_TIMEOUT_MS = 1000;
 
 /** Sends one text at a time through mysql2, and sees to it that each is answered exactly once. */
@@ -118,14 +119,23 @@ export class Wire {
 
   cancel(): void {
     this.isCancelled = true;
-    this.stop('kill');
+    this.#requestStop('kill');
   }
 
-  stop(mode: StopMode): void {
+  /** Stops a stream that nobody reads. Reading pauses until the server is told, or it would only make more rows. */
+  abandon(): void {
+    if (!this.#done || this.#stop) return;
+    this.#requestStop('try');
+    this.#client.stream.pause();
+    setTimeout(() => this.#stop && this.resume(), ABANDON_PAUSE_MS).unref();
+  }
+
+  #requestStop(mode: StopMode): void {
     if (!this.#done || !this.openKiller) return;
     const target = {
       openKiller: this.openKiller,
       bytesRead: () => this.bytesRead,
+      resume: () => this.resume(),
       destroy: () => this.destroy(new Error("It was dropped, because its statement couldn't be stopped in time")),
     };
     this.#stop ??= new StopRequest(target, this.#isStoppable ? mode : 'watch');
@@ -193,6 +203,7 @@ export class Wire {
   /** On some servers, a KILL that came too late hits the next statement, so it is given an empty one. */
   async #outwait(stop: StopRequest): Promise<void> {
     const wasKilled = await stop.settle();
+    this.resume();
     if (wasKilled && this.#isOpen) await new Promise((resolve) => this.#client.query('DO 0', resolve));
     this.#finish(undefined, NO_REPLY);
   }

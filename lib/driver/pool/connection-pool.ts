@@ -67,7 +67,9 @@ export class ConnectionPool {
     await this.factory.probe();
     const request = { suspended: [], replica: this.#isReplica, signal: undefined };
     const missing = Math.max(0, this.#config.min - this.#borrowed);
-    await Promise.all(Array.from({ length: missing }, async () => (await this.borrow(request)).release()));
+    const results = await Promise.allSettled(Array.from({ length: missing }, async () => this.borrow(request)));
+    for (const result of results) if (result.status === 'fulfilled') result.value.release();
+    for (const result of results) if (result.status === 'rejected') throw result.reason;
   }
 
   stats(): PoolStats {
