@@ -89,7 +89,9 @@ function readReplica(
     password: replica.password ?? (hasPassword ? undefined : primary.password),
     ssl: replica.ssl ?? primary.ssl,
     driverOptions: replica.driverOptions ?? primary.driverOptions,
-    connectTimeoutMs: primary.connectTimeoutMs ?? REPLICA_CONNECT_TIMEOUT_MS,
   };
-  return { driver: readServerConfig(mergedUrl, settings, logger), pool: readPoolConfig(replica.pool ?? primary.pool) };
+  return {
+    driver: readServerConfig(mergedUrl, settings, logger, REPLICA_CONNECT_TIMEOUT_MS),
+    pool: readPoolConfig(replica.pool ?? primary.pool),
+  };
 }

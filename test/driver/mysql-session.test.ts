@@ -112,7 +112,7 @@ describeDatabases('a connection', ['mysql'], (db) => {
 
   const numbers = (id: string, digits: number) => {
     const tables = Array.from({ length: digits }, (_, index) => `digit d${index}`);
-    return `<select id="${id}" resultType="map">select connection_id() id, repeat('x', 200) pad from ${tables}</select>`;
+    return `<select id="${id}" resultType="map">select connection_id() id, repeat('x', 200) pad from ${tables.join()}</select>`;
   };
   const CURSORS = numbers('endless', 10) + numbers('many', 4);
 

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { failureOf, open } from './mysql-support.js';
 
-const awkwardText = fc.string({ unit: fc.constantFrom(...'\'"\\`?;#-/* \0\n\x1a%a中縗😀'), maxLength: 12 });
+const awkwardText = fc.string({ unit: fc.constantFrom(...Array.from('\'"\\`?;#-/* \0\n\x1a%a中縗😀')), maxLength: 12 });
 
 describeDatabases('values', ['mysql'], (db) => {
   beforeAll(() =>
@@ -36,7 +36,7 @@ describeDatabases('values', ['mysql'], (db) => {
         name: null,
       };
       const marks = Object.keys(row).map((name) => `#{${name}}`);
-      await run(`insert into sample values (${marks})`, { ...row, big: BigInt(row.big) });
+      await run(`insert into sample values (${marks.join()})`, { ...row, big: BigInt(row.big) });
       expect(await rows('select * from sample where id = #{id} limit #{one}', { id: row.id, one: 1 })).toEqual([row]);
     });
 

@@ -67,7 +67,7 @@ describeDatabases('the pool', ['mysql'], (db) => {
 
   it('lets inner work wait for an outer transaction that does not await it', async () => {
     const { factory, value } = await open({ url: db.url, pool: { max: 1 } });
-    let inner;
+    let inner: Promise<number> | undefined;
     await factory.transactions.run(async () => {
       await value(ID);
       inner = factory.transactions.run(() => value('select 7'), { propagation: 'REQUIRES_NEW' });

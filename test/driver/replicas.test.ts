@@ -56,14 +56,14 @@ describeWithOwnServer('mysql', 'a primary and its replica', () => {
   it('passes over a silent replica, and does not try it for each read', async () => {
     const proxy = await startProxy(replica);
     proxy.freeze();
-    const { factory, read, states } = await openWith([proxy.url, replica], {
-      connectTimeoutMs: 1000,
+    const { factory, read, states, warnings } = await openWith([`${proxy.url}?connectTimeout=50`, replica], {
       replicaRetryMs: 60_000,
     });
     await factory.connect();
     expect(states()).toEqual([false, true]);
     expect([await read(), await read(), await read()]).toEqual([REPLICA, REPLICA, REPLICA]);
     expect(proxy.attempts).toBe(1);
+    expect(warnings).toEqual([expect.stringContaining('no answer within 50 ms')]);
   });
 
   it('reads from the primary while the replica is down, and takes it back', async () => {

@@ -23,6 +23,7 @@ describe('reading a URL', () => {
   it.each([
     'jdbc:mysql:///shop',
     'jdbc:mysql://db',
+    'jdbc:mysql://db?sessionVariables=a=1,b=2',
     'JDBC:MySQL://db:3306/shop?',
     'jdbc:p6spy:mysql://db/shop',
     ' "mysql://db/shop"\r\n',
@@ -85,7 +86,19 @@ describe('reading a URL', () => {
   });
 
   it('throws only its own errors', async () => {
-    const pieces = [...'/:@?&=[],%#; \n', '//', '%2', '&amp;', 'db', '3306', 'ssl', 'port', 'timezone', 'é', '\ud800'];
+    const pieces = [
+      ...'/:@?&=[],%#; \n'.split(''),
+      '//',
+      '%2',
+      '&amp;',
+      'db',
+      '3306',
+      'ssl',
+      'port',
+      'timezone',
+      'é',
+      '\ud800',
+    ];
     const urls = fc.tuple(
       fc.constantFrom('mysql://', 'jdbc:mariadb:', 'postgres:', 'sqlite:', ''),
       fc.string({ unit: fc.constantFrom(...pieces), maxLength: 14 }),

@@ -28,7 +28,7 @@ const SCHEME = /^(?:jdbc:(?:p6spy:|log4jdbc:)?)?(mysql|mariadb|postgres(?:ql)?|s
 const OTHER_JDBC_SCHEME = /^jdbc:([a-z\d]+):/i;
 const QUERY_START = /\?(?=&*(?:[\w.-]+(?:[=&]|$)|$))/g;
 const LOCATION = /^(?:\[([\da-f:.]+(?:%[\w.]+)?)\]|([\p{L}\p{N}_.%-]*))(?::(\d*))?(?:\/([^/?=]*)\/?)?$/iu;
-const SEVERAL_HOSTS = /^[a-z]+:\/\/|^\/\/(?:[^/]*@)?[^/@,]+,[^/@]+(?:\/[^@]*)?$/i;
+const SEVERAL_HOSTS = /^[a-z]+:\/\/|^\/\/(?:[^/?]*@)?[^/?@,]+,[^/?@]+(?:[/?][^@]*)?$/i;
 const EXAMPLES = 'mysql://user:password@host:3306/shop, postgres://user:password@host/shop or sqlite:shop.db';
 
 /** No message quotes the URL: in one that does not parse, any part may be the password. */

@@ -19,9 +19,10 @@ export function readServerConfig(
   url: ServerUrl,
   settings: DataSourceSettings,
   logger: MybatisLogger,
+  defaultTimeoutMs = CONNECT_TIMEOUT_MS,
 ): MysqlConfig | PostgresConfig {
   const parameters = new UrlParameters(url.parameters);
-  const server = readServer(url, parameters, settings, logger);
+  const server = readServer(url, parameters, settings, logger, defaultTimeoutMs);
   const { kind } = url;
   const config = kind === 'postgres' ? readPostgres(server, parameters) : readMysql(kind, server, parameters);
   parameters.reportUnknown(kind === 'postgres' ? HARMLESS_POSTGRES_PARAMETERS : HARMLESS_MYSQL_PARAMETERS, logger);
@@ -42,6 +43,7 @@ function readServer(
   parameters: UrlParameters,
   settings: DataSourceSettings,
   logger: MybatisLogger,
+  defaultTimeoutMs: number,
 ): ServerConfig {
   const isPostgres = url.kind === 'postgres';
   const place = parameters.text('host') ?? url.host ?? 'localhost';
@@ -61,7 +63,7 @@ function readServer(
     database: parameters.text('database', 'dbname') ?? url.database,
     username: settings.username ?? username,
     password: passwordSource(settings.password ?? password),
-    connectTimeoutMs: settings.connectTimeoutMs ?? connectTimeoutMs ?? loginTimeoutMs ?? CONNECT_TIMEOUT_MS,
+    connectTimeoutMs: settings.connectTimeoutMs ?? connectTimeoutMs ?? loginTimeoutMs ?? defaultTimeoutMs,
     tls: readTls(parameters, settings.ssl, url.kind, isLocal(host, socketPath)),
     initSql: [initSql ?? [], settings.initSql ?? []].flat(),
     timeZone: readTimeZone(parameters, settings),
