@@ -43,6 +43,7 @@ export function expandCustomElements(
   namespace: string,
   { xmlNamespaces = {}, databaseId, diagnostics }: Environment,
 ): { element: XmlElement; isWhole: boolean } {
+  if (!hasCustomElement(root)) return { element: root, isWhole: true };
   let isWhole = true;
 
   const expand = (node: XmlNode, depth: number): XmlNode | XmlNode[] => {

@@ -1,3 +1,4 @@
+import type { Diagnostics } from '../errors/diagnostics.js';
 import { FileError } from '../errors/file-error.js';
 import { XmlError } from '../errors/xml-error.js';
 import type { StatementKind } from '../mapping/mapped-statement.js';
@@ -87,7 +88,7 @@ export class Declarations implements StatementCatalog {
     }
     this.namespaces.add(namespace);
     if (!isWhole || !this.#filesAreWhole.has(namespace)) this.#filesAreWhole.set(namespace, isWhole);
-    for (const element of elementsOf(root)) {
+    for (const element of withoutSurplusCaches(elementsOf(root), diagnostics)) {
       // Where the file has faults, each element is checked again alone, so that the sound ones are still built.
       const isSound = isValid || validateXml({ ...root, children: [element] }, MAPPER_GRAMMAR, diagnostics);
       if (!diagnostics.attempt(() => this.#add(element, namespace, isSound))) this.#filesAreWhole.set(namespace, false);
@@ -135,6 +136,15 @@ export class Declarations implements StatementCatalog {
         return undefined;
     }
   }
+}
+
+/** The DTD allows a file several of each, and MyBatis reads only the first. */
+function withoutSurplusCaches(elements: MapperElement[], diagnostics: Diagnostics): MapperElement[] {
+  const surplus = new Set(
+    ['cache', 'cache-ref'].flatMap((tag) => elements.filter(({ name }) => name === tag).slice(1)),
+  );
+  for (const element of surplus) diagnostics.warn(invalid(element, `Only a file's first <${element.name}> counts.`));
+  return elements.filter((element) => !surplus.has(element));
 }
 
 function fullIdOf(element: XmlElement, namespace: string): string {

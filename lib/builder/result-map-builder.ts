@@ -86,7 +86,9 @@ export class ResultMapBuilder {
       inline: (nested, label, nestedType) => this.#inline(nested, label, { ...head, type: nestedType }, NO_MAPPINGS),
     };
     const readAll = (elements: MapperElement[]): ResultMapping[] =>
-      elements.flatMap((child) => diagnostics.attempt(() => readResultMapping(child, context)) ?? []);
+      elements
+        .map((child) => diagnostics.attempt(() => readResultMapping(child, context)))
+        .filter((mapping) => mapping !== undefined);
 
     const children = elementsOf(element);
     const constructor = children.find(({ name }) => name === 'constructor');

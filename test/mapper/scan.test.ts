@@ -21,7 +21,7 @@ it.each([
   ['INVALID_MAPPER', 'circular', [undefined as never]],
   ['MAPPER_SCAN_FAILED', 'exports no class', [{ Shelf: shelves.Shelf }]],
   ['MAPPER_SCAN_FAILED', 'matches no module', [join(fixtures, '*.js')]],
-  ['MAPPER_SCAN_FAILED', 'matches no module', [join(fixtures, '*.ts'), `!${join(fixtures, 'shelf.*')}`]],
+  ['MAPPER_SCAN_FAILED', 'matches no module', [join(fixtures, '*.mapper.ts'), `!${join(fixtures, 'shelf.*')}`]],
 ])('reports %s: %s', async (code, text, mappers) => {
   expect(await faultsOf({ mappers })).toEqual([fault(code, text)]);
 });
