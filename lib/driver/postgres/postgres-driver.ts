@@ -3,13 +3,14 @@ import type { Connection } from '../connection.js';
 import { POSTGRES } from '../dialects.js';
 import type { PostgresConfig } from '../driver-config.js';
 import type { Driver } from '../driver.js';
-import { loadTlsContext, verifiesCertificate } from '../tls.js';
+import { checkDriverOptions, clientOptionsOf, sessionSettingsOf } from './client-options.js';
 import { loadPg, type Pg } from './pg.js';
 import { PostgresConnection } from './postgres-connection.js';
 import { connectError, isServerError } from './postgres-errors.js';
 import { Wire } from './wire.js';
 
 export function createPostgresDriver(config: PostgresConfig): Driver {
+  checkDriverOptions(config);
   const { host, port, database } = config;
   const zone = TimeZone.parse(config.timeZone);
   return {
@@ -77,49 +78,4 @@ async function open(
   } finally {
     clearTimeout(timer);
   }
-}
-
-async function clientOptionsOf(config: PostgresConfig): Promise<Record<string, unknown>> {
-  const { tls, socketPath } = config;
-  const password = await config.password();
-  // As in libpq, a Unix socket is never encrypted; a mode that demands it fails there.
-  const isPlain = tls.mode === 'disabled' || (tls.mode === 'preferred' && socketPath !== undefined);
-  return {
-    keepAlive: true,
-    application_name: config.applicationName,
-    options: config.serverOptions,
-    ...config.driverOptions,
-    host: socketPath ?? config.host,
-    port: config.port,
-    database: config.database,
-    user: config.username,
-    password,
-    ssl: !isPlain && {
-      ...(await loadTlsContext(tls)),
-      // Older versions of pg would check the certificate of an IP address against "localhost".
-      host: config.host,
-      rejectUnauthorized: verifiesCertificate(tls.mode),
-      ...(tls.mode === 'verify-ca' && { checkServerIdentity: () => undefined }),
-    },
-    connectionString: undefined,
-    query_timeout: undefined,
-    pipeline: false,
-  };
-}
-
-/** The forms in which cells are read, whatever the server's defaults are. */
-function sessionSettingsOf({ schema }: PostgresConfig, zone: TimeZone): Record<string, string> {
-  return {
-    TimeZone: zoneSettingOf(zone),
-    DateStyle: 'ISO',
-    bytea_output: 'hex',
-    extra_float_digits: '3',
-    ...(schema !== undefined && { search_path: schema }),
-  };
-}
-
-/** PostgreSQL reads an offset as POSIX does, where east of Greenwich is negative. */
-function zoneSettingOf({ name, fixedOffset }: TimeZone): string {
-  if (name === 'UTC' || fixedOffset === undefined) return name;
-  return `<${fixedOffset.replace(':', '')}>${fixedOffset.startsWith('-') ? '+' : '-'}${fixedOffset.slice(1)}`;
 }

@@ -6,6 +6,8 @@ interface ServerError extends Error {
   readonly severity: string;
   readonly code: string;
   readonly hint?: string;
+  /** The routine of the user's that was running, if one was. */
+  readonly where?: string;
 }
 
 /** By SQLSTATE, and else by its class. */
@@ -41,6 +43,12 @@ export function statementError(cause: unknown, wasCancelled: boolean): MybatisEr
   const hint = cause.code === INDETERMINATE_TYPE ? 'Give that parameter a type, as in #{name}::text.' : cause.hint;
   const code = known === 'STATEMENT_TIMEOUT' && wasCancelled ? 'STATEMENT_CANCELLED' : known;
   return databaseError(code, hint === undefined ? cause.message : `${cause.message}\n${hint}`, contextOf(cause));
+}
+
+/** Whether a prepared statement did not start, because the server no longer has it or its columns have changed. */
+export function isStaleStatement(error: unknown): boolean {
+  const { cause } = error as Error;
+  return isServerError(cause) && cause.where === undefined && (cause.code === '26000' || cause.code === '0A000');
 }
 
 export function connectionLost(cause: unknown): MybatisError {

@@ -1,4 +1,4 @@
-import { DatabaseError } from '../../errors/database-error.js';
+import { isDeepStrictEqual } from 'node:util';
 import type { SqlSyntax } from '../../sql/sql-syntax.js';
 import type { TimeZone } from '../../types/time-zone.js';
 import type { Command, KeyRequest, Outcome } from '../command.js';
@@ -8,6 +8,7 @@ import { mergeOutcomes } from '../statement/outcomes.js';
 import { RecentStatements } from '../statement/recent-statements.js';
 import type { Catalog } from './catalog.js';
 import type { Reply, Request } from './exchange.js';
+import { isStaleStatement } from './postgres-errors.js';
 import { readStatements, type PostgresStatement } from './postgres-statement.js';
 import { toWireValue, typeOf } from './postgres-values.js';
 import { PreparedNames } from './prepared-names.js';
@@ -15,8 +16,6 @@ import type { Wire } from './wire.js';
 
 const WITH_BACKSLASH_ESCAPES: SqlSyntax = { ...POSTGRES.syntax, backslashEscapes: true };
 
-/** The server no longer has a prepared statement, or its result's columns have changed. */
-const STALE_STATEMENT = ['26000', '0A000'];
 const COUNTED_TAG = /^(?:INSERT \d+|UPDATE|DELETE|MERGE|COPY) (\d+)$/;
 
 interface Text {
@@ -49,13 +48,10 @@ export class StatementRunner {
     const { syntax } = this;
     const known = this.#texts.get(sql);
     // The same text may have a `?` as an operator in one command and as a parameter in another.
-    const isSame =
-      known?.syntax === syntax &&
-      known.marks.length === marks.length &&
-      known.marks.every((mark, index) => mark === marks[index]);
-    return (
-      isSame ? known : this.#texts.set(sql, { syntax, marks: [...marks], statements: readStatements(command, syntax) })
-    ).statements;
+    if (known?.syntax === syntax && isDeepStrictEqual(known.marks, marks)) return known.statements;
+    const statements = readStatements(command, syntax);
+    this.#texts.set(sql, { syntax, marks: [...marks], statements });
+    return statements;
   }
 
   requestOf(statement: PostgresStatement, command: Command): Required<Pick<Request, 'text' | 'types' | 'values'>> {
@@ -90,8 +86,7 @@ export class StatementRunner {
       return await this.#wire.send([request]);
     } catch (error) {
       this.#names.forget(request);
-      const isStale = error instanceof DatabaseError && STALE_STATEMENT.includes(error.sqlState ?? '');
-      if (isStale && request.isPrepared && this.#wire.status === 'I') return this.#sendPrepared(plain);
+      if (isStaleStatement(error) && request.isPrepared && this.#wire.status === 'I') return this.#sendPrepared(plain);
       throw error;
     }
   }

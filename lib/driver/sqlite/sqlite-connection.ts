@@ -1,36 +1,28 @@
 import { databaseError } from '../../errors/database-error.js';
-import type { ResultSet } from '../../types/result-set.js';
 import type { TimeZone } from '../../types/time-zone.js';
 import type { Command, Outcome, RowCursor } from '../command.js';
 import type { Borrower, Connection, TransactionMode, TransactionState } from '../connection.js';
 import { SQLITE } from '../dialects.js';
-import { cursorOver, mergeOutcomes } from '../statement/outcomes.js';
-import { firstColumns, keysOf } from '../statement/generated-keys.js';
-import type { StoredValue } from './libsql.js';
-import type { RowReader } from './row-reader.js';
 import { translateError } from './sqlite-errors.js';
 import type { SqliteHandle } from './sqlite-handle.js';
-import type { SqliteStatement } from './sqlite-statement.js';
 import { SqliteTransaction } from './sqlite-transaction.js';
-import { toStoredValue } from './sqlite-values.js';
+import { StatementRunner } from './statement-runner.js';
 import type { WriteLock } from './write-lock.js';
 
 export class SqliteConnection implements Connection {
   readonly syntax = SQLITE.syntax;
   borrower: Borrower | undefined;
   readonly #handle: SqliteHandle;
-  readonly #zone: TimeZone;
   readonly #transaction: SqliteTransaction;
-  #cursors: RowReader[] = [];
+  readonly #runner: StatementRunner;
   #running: { readonly stop: AbortController; readonly result: Promise<unknown> } | undefined;
-  #hasChangedSchema = false;
   #closing: Promise<void> | undefined;
 
   constructor(handle: SqliteHandle, lock: WriteLock<SqliteTransaction>, zone: TimeZone) {
     this.#handle = handle;
-    this.#zone = zone;
-    const isIdle = (): boolean => this.isUsable && !this.#running && !this.#cursors.some((cursor) => cursor.isRunning);
+    const isIdle = (): boolean => this.isUsable && !this.#running && !this.#runner.hasOpenCursor;
     this.#transaction = new SqliteTransaction(this, handle, lock, isIdle);
+    this.#runner = new StatementRunner(handle, this.#transaction, zone);
   }
 
   get transactionState(): TransactionState {
@@ -43,32 +35,24 @@ export class SqliteConnection implements Connection {
   }
 
   execute(command: Command): Promise<Outcome> {
-    return this.#call((signal) => this.#execute(command, signal));
+    return this.#call((signal) => this.#runner.execute(command, signal));
   }
 
   executeBatch(commands: readonly Command[]): Promise<Outcome[]> {
     return this.#call(async (signal) => {
       const outcomes: Outcome[] = [];
-      for (const command of commands) outcomes.push(await this.#execute(command, signal));
+      for (const command of commands) outcomes.push(await this.#runner.execute(command, signal));
       return outcomes;
     });
   }
 
   openCursor(command: Command): Promise<RowCursor> {
-    return this.#call(async (signal) => {
-      const [statement, another] = this.#handle.statementsOf(command);
-      if (statement?.effect !== 'read' || another) return cursorOver(await this.#execute(command, signal));
-      await this.#transaction.resume(signal);
-      const prepared = await this.#handle.prepare(statement, command, false, signal);
-      const cursor = await this.#handle.start(prepared, this.#valuesOf(command), signal);
-      this.#cursors = [...this.#cursors.filter((other) => other.isRunning), cursor];
-      return cursor;
-    });
+    return this.#call((signal) => this.#runner.openCursor(command, signal));
   }
 
   begin(mode: TransactionMode): Promise<void> {
     return this.#call(async (signal) => {
-      await this.#finishCursors(signal);
+      await this.#runner.finishCursors(signal);
       await this.#transaction.begin(mode, signal);
     });
   }
@@ -96,7 +80,7 @@ export class SqliteConnection implements Connection {
 
   rollbackToSavepoint(name: string): Promise<void> {
     return this.#call(async (signal) => {
-      await this.#finishCursors(signal);
+      await this.#runner.finishCursors(signal);
       await this.#transaction.savepoint('ROLLBACK TO', name, signal);
     });
   }
@@ -120,7 +104,7 @@ export class SqliteConnection implements Connection {
   async #close(): Promise<void> {
     this.#running?.stop.abort(closedError());
     await this.#running?.result.catch(() => {});
-    this.#stopCursors(closedError());
+    this.#runner.stopCursors(closedError());
     await this.#handle.close();
     this.#transaction.abandon();
   }
@@ -140,84 +124,11 @@ export class SqliteConnection implements Connection {
       throw this.#closing ? closedError() : translateError(error);
     } finally {
       // An interrupt hits each statement of the connection, and stays in force until all of them have ended.
-      if (signal.aborted) this.#stopCursors(signal.reason as Error);
+      if (signal.aborted) this.#runner.stopCursors(signal.reason as Error);
       this.#transaction.settle();
-      // A rollback can take the schema back to a version that was seen with other tables.
-      if (this.#hasChangedSchema) this.#handle.forgetPrepared();
-      this.#hasChangedSchema &&= this.#handle.inTransaction;
+      this.#runner.settle();
       this.#running = undefined;
     }
-  }
-
-  async #execute(command: Command, signal: AbortSignal): Promise<Outcome> {
-    if (command.outputs) throw databaseError('BAD_SQL', 'SQLite has no stored procedures, and so no OUT parameters.');
-    const statements = this.#handle.statementsOf(command);
-    const values = this.#valuesOf(command);
-    const wasInTransaction = this.#transaction.state !== 'none';
-    await this.#transaction.resume(signal);
-    const outcomes: Outcome[] = [];
-    try {
-      for (const statement of statements) {
-        const own = values.slice(statement.firstValue, statement.endValue);
-        outcomes.push(await this.#runLocked(statement, command, own, signal));
-        this.#transaction.noticeEnd();
-      }
-    } catch (error) {
-      if (!wasInTransaction) await this.#transaction.rollback();
-      throw error;
-    }
-    return mergeOutcomes(outcomes);
-  }
-
-  async #runLocked(
-    statement: SqliteStatement,
-    command: Command,
-    values: StoredValue[],
-    signal: AbortSignal,
-  ): Promise<Outcome> {
-    const { effect } = statement;
-    if (effect === 'read') return this.#run(statement, command, values, signal);
-    // An open cursor would meet the rows that are written, and its snapshot may be too old to write from.
-    await this.#finishCursors(signal);
-    await this.#transaction.claim(signal);
-    this.#hasChangedSchema ||= effect !== 'rows';
-    if (effect !== 'rows') this.#handle.forgetPrepared();
-    if (effect === 'maintenance' || effect === 'control') return this.#run(statement, command, values, signal);
-    const isAutocommit = !this.#handle.inTransaction;
-    await this.#transaction.lockFile(signal);
-    const outcome = await this.#run(statement, command, values, signal);
-    if (this.#closing) throw closedError();
-    if (isAutocommit) await this.#handle.control('COMMIT');
-    return outcome;
-  }
-
-  async #run(
-    statement: SqliteStatement,
-    command: Command,
-    values: StoredValue[],
-    signal: AbortSignal,
-  ): Promise<Outcome> {
-    const prepared = await this.#handle.prepare(statement, command, true, signal);
-    const { columns, ownColumnCount, keys } = prepared;
-    const reader = await this.#handle.start(prepared, values, signal);
-    const returned: ResultSet = { columns, rows: await reader.readAll(signal) };
-    return {
-      resultSets: ownColumnCount === 0 ? [] : [firstColumns(returned, ownColumnCount)],
-      affectedRows: statement.effect === 'rows' ? Number(this.#handle.instantly('changes')) : 0,
-      generatedKeys: keys && keysOf(returned, keys.choice, keys.expected),
-    };
-  }
-
-  #valuesOf({ values }: Command): StoredValue[] {
-    return values.map((value) => toStoredValue(value, this.#zone));
-  }
-
-  async #finishCursors(signal: AbortSignal): Promise<void> {
-    for (const cursor of this.#cursors.splice(0)) await cursor.finish(signal);
-  }
-
-  #stopCursors(reason: Error): void {
-    for (const cursor of this.#cursors.splice(0)) cursor.stop(reason);
   }
 }
 

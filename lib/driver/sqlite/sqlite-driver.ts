@@ -1,4 +1,5 @@
 import { pathToFileURL } from 'node:url';
+import { checkOptionNames } from '../../support/check-option-names.js';
 import { TimeZone } from '../../types/time-zone.js';
 import type { Connection } from '../connection.js';
 import { SQLITE } from '../dialects.js';
@@ -13,23 +14,21 @@ import type { SqliteTransaction } from './sqlite-transaction.js';
 import { WriteLock } from './write-lock.js';
 
 export function createSqliteDriver(config: SqliteConfig): Driver {
+  checkOptionNames(config.driverOptions, ['encryptionKey', 'encryptionCipher'], 'dataSource.driverOptions');
   const file = config.file === undefined ? new TemporaryFile() : namedFile(config.file);
   const isReadOnlyFile = config.readOnly && config.file !== undefined;
   const zone = TimeZone.parse(config.timeZone);
   const lock = new WriteLock<SqliteTransaction>(config.lockTimeoutMs);
+  const opening = new Set<Promise<Connection>>();
   let hasOpened = false;
 
-  async function connect(): Promise<Connection> {
+  async function open(): Promise<Connection> {
     const Database = await loadLibsql();
     let connection: Connection | undefined;
     try {
       file.prepare();
       const location = isReadOnlyFile ? `${pathToFileURL(file.path).href}?mode=ro` : file.path;
-      const handle = new SqliteHandle(
-        new Database(location, { ...config.driverOptions, timeout: 0 }),
-        zone,
-        config.lockTimeoutMs,
-      );
+      const handle = new SqliteHandle(new Database(location, config.driverOptions), zone, config.lockTimeoutMs);
       hasOpened = true;
       connection = new SqliteConnection(handle, lock, zone);
       await handle.setUp(pragmasOf(config));
@@ -46,8 +45,16 @@ export function createSqliteDriver(config: SqliteConfig): Driver {
   return {
     dialect: SQLITE,
     identity: { system: 'sqlite', host: undefined, port: undefined, database: file.path },
-    connect,
-    close: async () => (hasOpened ? file.release() : undefined),
+    connect() {
+      const attempt: Promise<Connection> = open().finally(() => opening.delete(attempt));
+      opening.add(attempt);
+      return attempt;
+    },
+    async close() {
+      // The pool does not wait for connections that are still being opened, and they would keep the file open.
+      await Promise.allSettled([...opening].map(async (attempt) => (await attempt).close()));
+      if (hasOpened) await file.release();
+    },
   };
 }
 

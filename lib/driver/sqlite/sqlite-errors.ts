@@ -22,6 +22,13 @@ const CODES: Readonly<Record<number, DatabaseErrorCode>> = {
   2579: 'DUPLICATE_KEY', // ROWID
 };
 
+/** SQLite gives ON DELETE RESTRICT the code of a trigger's failure, and bad data that of bad SQL. */
+const CODES_BY_MESSAGE: ReadonlyMap<string, DatabaseErrorCode> = new Map([
+  ['FOREIGN KEY constraint failed', 'FOREIGN_KEY'],
+  ['malformed JSON', 'DATA_INTEGRITY'],
+  ['integer overflow', 'DATA_INTEGRITY'],
+]);
+
 const HINTS: Readonly<Partial<Record<DatabaseErrorCode, string>>> = {
   LOCK_TIMEOUT: '. Another process or data source holds its lock; busy_timeout in the URL says how long to wait.',
   SERIALIZATION_FAILURE: '. Another transaction has written since this one first read. Run it again, as `retry` does.',
@@ -36,9 +43,7 @@ export function translateError(cause: unknown): MybatisError {
   if (cause instanceof MybatisError) return cause;
   const { code: vendorCode, rawCode = 0 } = cause as NativeError;
   const message = messageOf(cause);
-  // ON DELETE RESTRICT is reported as a trigger's failure.
-  const isForeignKey = message === 'FOREIGN KEY constraint failed';
-  const code = isForeignKey ? 'FOREIGN_KEY' : (CODES[rawCode] ?? CODES[rawCode & 0xff] ?? 'DATABASE_ERROR');
+  const code = CODES_BY_MESSAGE.get(message) ?? CODES[rawCode] ?? CODES[rawCode & 0xff] ?? 'DATABASE_ERROR';
   return databaseError(code, message + (HINTS[code] ?? ''), { cause, vendorCode });
 }
 

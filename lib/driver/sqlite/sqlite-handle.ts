@@ -24,6 +24,7 @@ const INTERRUPT_EVERY_MS = 5;
 /** A text's statements, each of which is prepared when it is reached, since it may need what those before it create. */
 interface Text {
   readonly keyNames: string | undefined;
+  readonly markCount: number;
   readonly statements: readonly SqliteStatement[];
 }
 
@@ -78,9 +79,11 @@ export class SqliteHandle {
   statementsOf(command: Command): readonly SqliteStatement[] {
     const keyNames = command.keys && `${command.keys.columns.join()}/${command.keys.properties.join()}`;
     const known = this.#texts.get(command.sql);
-    const isSame = known?.keyNames === keyNames && known?.statements.at(-1)?.endValue === command.marks.length;
-    return (isSame ? known : this.#texts.set(command.sql, { keyNames, statements: readStatements(command) }))
-      .statements;
+    const isSame = known?.keyNames === keyNames && known?.markCount === command.marks.length;
+    if (isSame) return known.statements;
+    const statements = readStatements(command);
+    this.#texts.set(command.sql, { keyNames, markCount: command.marks.length, statements });
+    return statements;
   }
 
   /** With `isShared`, it is kept for later calls. A cursor needs one of its own. */
@@ -91,10 +94,10 @@ export class SqliteHandle {
     signal: AbortSignal,
   ): Promise<PreparedStatement> {
     // SQLite carries out many pragmas while it prepares them.
-    const isKept =
-      isShared && statement.verb !== 'PRAGMA' && (statement.effect === 'read' || statement.effect === 'rows');
+    const isPragma = statement.verb === 'PRAGMA';
+    const isKept = isShared && !isPragma && (statement.effect === 'read' || statement.effect === 'rows');
     const prepare = async (): Promise<PreparedStatement> => {
-      if (statement.effect !== 'control' && statement.verb !== 'PRAGMA') await this.#noticeSchemaChange();
+      if (statement.effect !== 'control' && !isPragma) await this.#noticeSchemaChange();
       const known = isKept ? this.#prepared.get(statement) : undefined;
       if (known !== undefined) return known;
       const context = { database: this.#database!, zone: this.#zone, encoding: this.instantly('encoding') as string };
@@ -107,6 +110,7 @@ export class SqliteHandle {
 
   async start(prepared: PreparedStatement, values: readonly StoredValue[], signal: AbortSignal): Promise<RowReader> {
     signal.throwIfAborted();
+    const wasSound = this.isSound;
     const attempt = async (): Promise<RowReader> => {
       try {
         const reader = new RowReader(prepared, await this.#interruptible(prepared.native.iterate(values), signal));
@@ -117,7 +121,6 @@ export class SqliteHandle {
         throw error;
       }
     };
-    const wasSound = this.isSound;
     return whileBusy(attempt, this.#timeoutMs, signal);
   }
 
