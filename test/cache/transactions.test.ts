@@ -90,6 +90,21 @@ describeWithServer('redis', 'a cache in Redis', () => {
   );
 });
 
+describe('a result with a part from the session cache', () => {
+  it("doesn't carry the caller's changes to that part into the namespace cache", async () => {
+    const shop = await openShop(`<cache/>
+      <resultMap id="order" type="map"><association property="book" column="id" select="uncached"/></resultMap>
+      <select id="order" resultMap="order">select 1 as id</select>
+      <select id="uncached" resultType="map" useCache="false">select title from book where id = #{id}</select>`);
+    const title = async () => (await shop.template.selectOne<any>('test.order')).book.title;
+    await shop.factory.transactions.run(async () => {
+      (await shop.template.selectOne<any>('test.uncached', 1)).title = 'changed';
+      expect(await title()).toBe('changed');
+    });
+    expect(await title()).toBe('Emma');
+  });
+});
+
 describeWithDatabase('mysql', 'the namespace cache', () => {
   it('is passed by for a locking read', async () => {
     const xml = '<cache/><select id="lock" resultType="int">select stock from book where id = 1 for update</select>';
@@ -97,6 +112,14 @@ describeWithDatabase('mysql', 'the namespace cache', () => {
     await shop.template.selectOne('test.lock');
     await shop.db.run('update book set stock = 0');
     expect(await shop.template.selectOne('test.lock')).toBe(0);
+  });
+
+  it('takes no rows from a replica', async () => {
+    const [db, lagging] = [await stockedDatabase('mysql'), await stockedDatabase('mysql')];
+    await lagging.run('update book set stock = 9');
+    const shop = await openShop('<cache/>', { db, dataSource: { url: db.url, replicas: [lagging.url] } });
+    expect(await shop.factory.transactions.run(() => shop.stock(1), { readOnly: true })).toBe(9);
+    expect(await shop.stock(1)).toBe(10);
   });
 
   it("is flushed when a commit's outcome is unknown", async () => {
