@@ -1,9 +1,9 @@
 import { MybatisError } from '../errors/mybatis-error.js';
 import { ScriptError } from '../errors/script-error.js';
 import type { SourceLocation } from '../errors/source-location.js';
-import type { Evaluate } from './evaluators.js';
+import { deferred, type Evaluate } from './evaluators.js';
 import { ExpressionCompiler } from './expression-compiler.js';
-import type { ExpressionContext } from './expression-context.js';
+import type { ExpressionContext, Warnings } from './expression-context.js';
 import type { Scope } from './scope.js';
 import { parseExpression } from './syntax/parse-expression.js';
 
@@ -22,29 +22,44 @@ export function compileExpression(
   location: SourceLocation,
   context: ExpressionContext,
 ): (scope: Scope) => unknown {
-  const explain = (error: unknown): MybatisError => explained(error, `the expression "${abridged(source)}"`, location);
-  let evaluate: Evaluate;
-  try {
-    const compiler = new ExpressionCompiler({
-      ...context,
-      warnAtStartUp: (error) => context.warnAtStartUp(explain(error)),
-      warnAtRunTime: (error) => context.warnAtRunTime(explain(error)),
-    });
-    evaluate = compiler[use](parseExpression(source));
-  } catch (error) {
-    if (!(error instanceof ScriptError)) throw error;
-    context.warnAtStartUp(explain(error));
-    evaluate = () => {
-      throw error;
-    };
-  }
+  const site = new ExpressionSite(source, location, context);
+  const evaluate = evaluatorOf(source, use, site);
   return (scope) => {
     try {
       return evaluate(scope, undefined);
     } catch (error) {
-      throw explain(error);
+      throw site.explain(error);
     }
   };
+}
+
+function evaluatorOf(source: string, use: ExpressionUse, site: ExpressionSite): Evaluate {
+  try {
+    return new ExpressionCompiler(site.context, site)[use](parseExpression(source));
+  } catch (error) {
+    return deferred(error, site);
+  }
+}
+
+/** Says which expression an error or a warning is about. */
+class ExpressionSite implements Warnings {
+  constructor(
+    readonly source: string,
+    readonly location: SourceLocation,
+    readonly context: ExpressionContext,
+  ) {}
+
+  explain(error: unknown): MybatisError {
+    return explained(error, `the expression "${abridged(this.source)}"`, this.location);
+  }
+
+  warnAtStartUp(error: MybatisError): void {
+    this.context.warnAtStartUp(this.explain(error));
+  }
+
+  warnAtRunTime(error: MybatisError): void {
+    this.context.warnAtRunTime(this.explain(error));
+  }
 }
 
 /** A new error that says where `error` was met. What a user's getter or method threw becomes its cause. */

@@ -1,4 +1,5 @@
 import { ScriptError } from '../errors/script-error.js';
+import type { Warnings } from './expression-context.js';
 import type { Scope } from './scope.js';
 import type { EachMode } from './syntax/syntax-tree.js';
 import { ARITHMETIC } from './values/arithmetic.js';
@@ -11,6 +12,15 @@ import { itemsOf } from './values/value-kinds.js';
 export type Evaluate = (scope: Scope, self: unknown) => unknown;
 
 const NO_VALUES: readonly unknown[] = [];
+
+/** Warns of a fault that compiling met, and fails with it when it is reached. */
+export function deferred(error: unknown, warnings: Warnings): Evaluate {
+  if (!(error instanceof ScriptError)) throw error;
+  warnings.warnAtStartUp(error);
+  return () => {
+    throw error;
+  };
+}
 
 export function allOf(parts: readonly Evaluate[]): (scope: Scope, self: unknown) => readonly unknown[] {
   return parts.length === 0 ? () => NO_VALUES : (scope, self) => parts.map((part) => part(scope, self));
@@ -35,8 +45,8 @@ export function equalsNull(operand: Evaluate, wanted: boolean): Evaluate {
   return (scope, self) => (operand(scope, self) == null) === wanted;
 }
 
-/** `x == ''` holds for 0 and false too, which drops filters. `warn` is called the first time that it does. */
-export function equalsEmpty(operand: Evaluate, wanted: boolean, warn: (error: ScriptError) => void): Evaluate {
+/** `x == ''` holds for 0 and false too, which drops filters. It warns the first time that it does. */
+export function equalsEmpty(operand: Evaluate, wanted: boolean, warnings: Warnings): Evaluate {
   let hasWarned = false;
   return (scope, self) => {
     const value = operand(scope, self);
@@ -47,7 +57,7 @@ export function equalsEmpty(operand: Evaluate, wanted: boolean, warn: (error: Sc
       const detail =
         `A ${typeof value} was taken for '', since in OGNL 0 and false equal the empty string. ` +
         'For a number or a boolean, compare with null only.';
-      warn(new ScriptError('EXPRESSION_FAILED', detail));
+      warnings.warnAtRunTime(new ScriptError('EXPRESSION_FAILED', detail));
     }
     return isEqual === wanted;
   };

@@ -1,6 +1,15 @@
-import { ScriptError } from '../errors/script-error.js';
-import { allOf, each, equalsEmpty, equalsNull, type Evaluate, logical, subscript, unary } from './evaluators.js';
-import { type ExpressionContext, nameReader } from './expression-context.js';
+import {
+  allOf,
+  deferred,
+  each,
+  equalsEmpty,
+  equalsNull,
+  type Evaluate,
+  logical,
+  subscript,
+  unary,
+} from './evaluators.js';
+import { type ExpressionContext, nameReader, type Warnings } from './expression-context.js';
 import { RawSql } from './raw-sql.js';
 import { syntaxError } from './syntax/expression-tokens.js';
 import type { ArithmeticOperator, ComparisonOperator, Expression, ExpressionOf } from './syntax/syntax-tree.js';
@@ -22,12 +31,14 @@ const trusted = (value: unknown): unknown => (typeof value === 'string' ? new Ra
 /** Turns one expression's tree into closures. */
 export class ExpressionCompiler {
   readonly #context: ExpressionContext;
+  readonly #warnings: Warnings;
   #depth = 0;
   /** Inside a projection or a selection, names are the current item's. */
   #hasItem = false;
   #isTest = false;
 
-  constructor(context: ExpressionContext) {
+  constructor(context: ExpressionContext, warnings: Warnings) {
+    this.#warnings = warnings;
     this.#context = context;
   }
 
@@ -173,11 +184,7 @@ export class ExpressionCompiler {
         node.kind === 'new' ? classes.constructorOf(node.className) : classes.method(node.className, node.name);
       return (scope, self) => call(input(scope, self));
     } catch (error) {
-      if (!(error instanceof ScriptError)) throw error;
-      this.#context.warnAtStartUp(error);
-      return () => {
-        throw error;
-      };
+      return deferred(error, this.#warnings);
     }
   }
 
@@ -195,7 +202,7 @@ export class ExpressionCompiler {
     if (constant.kind === 'literal' && (operator === '==' || operator === '!=')) {
       const wanted = operator === '==';
       if (constant.value === null) return equalsNull(this.value(operand), wanted);
-      if (constant.value === '') return equalsEmpty(this.#plain(operand), wanted, this.#context.warnAtRunTime);
+      if (constant.value === '') return equalsEmpty(this.#plain(operand), wanted, this.#warnings);
     }
     const [left, right, holds] = [this.#plain(a), this.#plain(b), COMPARISONS[operator]];
     return (scope, self) => holds(left(scope, self), right(scope, self));
@@ -206,7 +213,7 @@ export class ExpressionCompiler {
       throw syntaxError('Only a name or a property can stand before "=". To compare, write "==".');
     }
     if (this.#isTest && target.kind !== 'variable') {
-      this.#context.warnAtStartUp(syntaxError('A single "=" assigns. To compare, write "==".'));
+      this.#warnings.warnAtStartUp(syntaxError('A single "=" assigns. To compare, write "==".'));
     }
     if (target.kind === 'variable' || (target.kind === 'property' && this.#isRoot(target.target))) {
       const slot = this.#context.variables.declare(target.kind === 'variable' ? `#${target.name}` : target.name);

@@ -3,14 +3,17 @@ import type { ClassLookup } from './java/class-lookup.js';
 import type { Scope } from './scope.js';
 import type { Variables } from './variables.js';
 
+export interface Warnings {
+  /** Reports what will fail or surprise if it is reached. */
+  warnAtStartUp(error: MybatisError): void;
+  warnAtRunTime(error: MybatisError): void;
+}
+
 /** What the expressions of one statement are compiled with. */
-export interface ExpressionContext {
+export interface ExpressionContext extends Warnings {
   readonly variables: Variables;
   readonly classes: ClassLookup;
   readonly databaseId: string | undefined;
-  /** Reports, at start-up, what will fail or surprise if it is reached. */
-  readonly warnAtStartUp: (error: MybatisError) => void;
-  readonly warnAtRunTime: (error: MybatisError) => void;
 }
 
 /** Reads a name that stands first in a path: a variable, one of MyBatis's two own names, or the parameter's. */

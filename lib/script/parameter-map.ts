@@ -3,13 +3,13 @@ import { questionMarks } from '../sql/remark.js';
 import { Draft, UnreadValue } from './draft.js';
 import type { ScriptContext } from './script-context.js';
 import type { ParameterMapping, RenderedSql } from './script.js';
-import { bindingOf } from './text/placeholder.js';
+import { ValuePlaceholder } from './text/placeholder.js';
 
 export type BareMarkBinder = (rendered: RenderedSql, draft: Draft) => RenderedSql;
 
 /** Binds bare `?` marks to the parameters of a `<parameterMap>`. As in MyBatis, a `#{}` in the SQL turns that off. */
 export function compileParameterMap(mappings: readonly ParameterMapping[], context: ScriptContext): BareMarkBinder {
-  const bindings = mappings.map((mapping) => bindingOf(mapping, context));
+  const placeholders = mappings.map((mapping) => new ValuePlaceholder(mapping, context));
   let last: Pick<RenderedSql, 'sql' | 'syntax' | 'marks'> | undefined;
   return (rendered, { scope }) => {
     if (rendered.marks.length > 0) return rendered;
@@ -23,7 +23,7 @@ export function compileParameterMap(mappings: readonly ParameterMapping[], conte
       throw new ScriptError('PARAMETER_COUNT', detail, { location: mappings[0]?.location });
     }
     const draft = new Draft(scope, syntax);
-    for (const bind of bindings) bind(draft);
+    for (const placeholder of placeholders) placeholder.bind(draft);
     for (const value of draft.values) if (value instanceof UnreadValue) throw value.error;
     return { ...rendered, marks, values: draft.values, parameters: draft.parameters };
   };

@@ -1,3 +1,4 @@
+import type { MybatisError } from '../errors/mybatis-error.js';
 import type { ExpressionContext } from '../expression/expression-context.js';
 import { ClassLookup } from '../expression/java/class-lookup.js';
 import { Variables } from '../expression/variables.js';
@@ -8,6 +9,7 @@ export interface ScriptContext extends ExpressionContext {
   readonly options: ScriptOptions;
   /** A body with no element and no `${}`. As in MyBatis, it has no `_parameter`, and its faults stop start-up. */
   readonly isStatic: boolean;
+  readonly reportPlaceholder: (error: MybatisError) => void;
 }
 
 export function createScriptContext(options: ScriptOptions, isStatic: boolean): ScriptContext {
@@ -15,6 +17,7 @@ export function createScriptContext(options: ScriptOptions, isStatic: boolean): 
   return {
     options,
     isStatic,
+    reportPlaceholder: (error) => diagnostics[isStatic ? 'fault' : 'warn'](error.addContext({ statement })),
     variables: new Variables(),
     classes: new ClassLookup(options.classes, options.types.timeZone),
     databaseId: options.databaseId,

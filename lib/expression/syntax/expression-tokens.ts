@@ -101,5 +101,5 @@ export function isWord(token: ExpressionToken): boolean {
 
 function match(pattern: RegExp, source: string, start: number): string | undefined {
   pattern.lastIndex = start;
-  return pattern.exec(source)?.[0];
+  return pattern.test(source) ? source.slice(start, pattern.lastIndex) : undefined;
 }

@@ -40,7 +40,7 @@ export class TokenReader {
 
   /** Where only a name can stand, as after a dot, a word such as `in` is one too. */
   name(): string {
-    if (!isWord(this.peek())) throw this.unexpected('a name');
+    if (this.peek().kind !== 'name' && !isWord(this.peek())) throw this.unexpected('a name');
     return this.next().text;
   }
 

@@ -1,5 +1,5 @@
 import { ScriptError } from '../../errors/script-error.js';
-import type { XmlElement, XmlNode } from '../../xml/xml-node.js';
+import type { XmlElement, XmlNode, XmlText } from '../../xml/xml-node.js';
 import { sequence, type Step } from '../draft.js';
 import type { ScriptContext } from '../script-context.js';
 import { compileFixedText, compileText } from '../text/compile-text.js';
@@ -7,14 +7,14 @@ import { compileBind } from './bind.js';
 import type { BodyCompiler } from './body-compiler.js';
 import { compileChoose, compileIf } from './conditions.js';
 import { compileForeach } from './foreach.js';
-import { compileTrim, SET, WHERE } from './trim.js';
+import { compileTrim, SET, trimRuleOf, WHERE } from './trim.js';
 
 const ELEMENTS = new Map<string, (element: XmlElement, compiler: BodyCompiler) => Step>([
   ['if', compileIf],
   ['choose', compileChoose],
   ['foreach', compileForeach],
   ['bind', compileBind],
-  ['trim', (element, compiler) => compileTrim(element, element.attributes, compiler)],
+  ['trim', (element, compiler) => compileTrim(element, trimRuleOf(element.attributes), compiler)],
   ['where', (element, compiler) => compileTrim(element, WHERE, compiler)],
   ['set', (element, compiler) => compileTrim(element, SET, compiler)],
 ]);
@@ -26,6 +26,7 @@ export function compileBody(nodes: readonly XmlNode[], context: ScriptContext): 
 class NodeCompiler implements BodyCompiler {
   /** What goes before each piece of text. */
   readonly #joint: string;
+  readonly #blanks = new Map<string, Step>();
 
   constructor(
     readonly context: ScriptContext,
@@ -53,11 +54,19 @@ class NodeCompiler implements BodyCompiler {
   }
 
   #node(node: XmlNode): Step {
-    if (node.kind === 'text') return compileText(node, this.#joint, this.context);
+    if (node.kind === 'text') return this.#text(node);
     const compile = ELEMENTS.get(node.name);
     if (compile === undefined)
       this.#fault(node, `<${node.name}> can't stand here. Use ${[...ELEMENTS.keys()].join(', ')}.`);
     return compile?.(node, this) ?? sequence([]);
+  }
+
+  /** The white space between elements is mostly the same, and is compiled once. */
+  #text(node: XmlText): Step {
+    if (node.text.trim() !== '') return compileText(node, this.#joint, this.context);
+    let step = this.#blanks.get(node.text);
+    if (step === undefined) this.#blanks.set(node.text, (step = compileText(node, this.#joint, this.context)));
+    return step;
   }
 
   #fault({ location }: XmlElement, detail: string): void {

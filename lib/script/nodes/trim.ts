@@ -6,17 +6,31 @@ import { detachEnd, type Override, removePrefix, removeSuffix, trimEnd, trimStar
 import { Fragment } from '../fragment.js';
 import type { BodyCompiler } from './body-compiler.js';
 
-export type TrimRule = Readonly<Partial<Record<'prefix' | 'suffix' | 'prefixOverrides' | 'suffixOverrides', string>>>;
+export interface TrimRule {
+  readonly prefix: string | undefined;
+  readonly suffix: string | undefined;
+  readonly prefixOverrides: readonly Override[];
+  readonly suffixOverrides: readonly Override[];
+}
 
-export const WHERE: TrimRule = { prefix: 'WHERE', prefixOverrides: 'AND |OR |AND\n|OR\n|AND\r|OR\r|AND\t|OR\t' };
-export const SET: TrimRule = { prefix: 'SET', prefixOverrides: ',', suffixOverrides: ',' };
+export function trimRuleOf({ prefix, suffix, prefixOverrides, suffixOverrides }: XmlElement['attributes']): TrimRule {
+  return {
+    prefix,
+    suffix,
+    prefixOverrides: split(prefixOverrides).map(overrideOf),
+    suffixOverrides: split(suffixOverrides).map(javaTrim).map(overrideOf),
+  };
+}
+
+export const WHERE = trimRuleOf({ prefix: 'WHERE', prefixOverrides: 'AND |OR |AND\n|OR\n|AND\r|OR\r|AND\t|OR\t' });
+export const SET = trimRuleOf({ prefix: 'SET', prefixOverrides: ',', suffixOverrides: ',' });
 
 export function compileTrim(element: XmlElement, rule: TrimRule, compiler: BodyCompiler): Step {
+  const { prefixOverrides, suffixOverrides } = rule;
+  const { glued } = compiler;
   const prefix = compiler.text(rule.prefix === undefined ? '' : `${rule.prefix} `, element);
-  const suffix = rule.suffix === undefined ? undefined : compiler.glued.text(` ${rule.suffix}`, element);
-  const body = compiler.glued.body(element.children);
-  const prefixOverrides = split(rule.prefixOverrides).map(overrideOf);
-  const suffixOverrides = split(rule.suffixOverrides).map(javaTrim).map(overrideOf);
+  const suffix = rule.suffix === undefined ? undefined : glued.text(` ${rule.suffix}`, element);
+  const body = glued.body(element.children);
   const lineBreak = new Fragment('\n');
   const looksPastComments = compiler.context.options.settings.substitution === 'safe' && suffixOverrides.length > 0;
 

@@ -1,11 +1,11 @@
-import type { MybatisError } from '../../errors/mybatis-error.js';
 import type { SourceLocation } from '../../errors/source-location.js';
 import type { XmlText } from '../../xml/xml-node.js';
 import { sequence, type Step } from '../draft.js';
+import { Fragment } from '../fragment.js';
 import type { ScriptContext } from '../script-context.js';
 import { hasSubstitution, locator, type Span, splitTokens } from './delimited.js';
-import { MarkedText } from './marked-text.js';
-import { compilePlaceholder } from './placeholder.js';
+import { MarkedText, textStep } from './marked-text.js';
+import { compilePlaceholder, type Placeholder } from './placeholder.js';
 import { computedPlaceholder, Substitution } from './substitution.js';
 
 /** Text in which only `#{}` has a meaning: a static body, or an attribute such as `separator`. */
@@ -22,6 +22,7 @@ export function compileFixedText(texts: readonly XmlText[], joint: string, conte
 
 /** `joint` goes before the text. */
 export function compileText(node: XmlText, joint: string, context: ScriptContext): Step {
+  if (!node.text.includes('{')) return textStep(new Fragment(joint + node.text), true);
   if (!hasSubstitution(node.text)) return compileFixedText([node], joint, context);
   const write = sequence(new SubstitutingText(node, joint, context).steps);
   return (draft) => {
@@ -37,10 +38,8 @@ export function compileText(node: XmlText, joint: string, context: ScriptContext
   };
 }
 
-function placeholder(content: string, location: SourceLocation, context: ScriptContext): Step {
-  const { diagnostics, statement } = context.options;
-  const fault = (error: MybatisError): void => diagnostics.fault(error.addContext({ statement }));
-  return compilePlaceholder(content, location, context, context.isStatic ? fault : context.warnAtStartUp);
+function placeholder(content: string, location: SourceLocation, context: ScriptContext): Placeholder {
+  return compilePlaceholder(content, location, context, context.reportPlaceholder);
 }
 
 /** Splits text at its `${}` first and at its `#{}` second, so that the one can stand inside the other. */

@@ -3,59 +3,74 @@ import type { Scope } from '../../expression/scope.js';
 import { pathStepReader, readIndex } from '../../expression/values/properties.js';
 import { untagged } from '../../expression/values/tagged-values.js';
 import { failure, kindOf } from '../../expression/values/value-kinds.js';
+import type { Variable } from '../../expression/variables.js';
 import type { ScriptContext } from '../script-context.js';
 
-/** The path of a `#{}`, such as `book.tags[0]`. It is not an expression: a key in brackets has no quotes. */
-export interface PropertyPath {
-  /** The first name. */
-  readonly head: string;
-  /** The last name, unless the path ends in an index. */
-  readonly field: string | undefined;
-  /** Gives the object that the last step reads from. A path of one name has none. */
-  readonly owner: ((scope: Scope) => unknown) | undefined;
-  readonly value: (scope: Scope, owner: unknown) => unknown;
-}
-
 interface PathStep {
+  /** Undefined for an index. */
   readonly name: string | undefined;
   readonly read: (target: unknown) => unknown;
 }
 
 /** The owner of a path that met null before a name, and so gives null. Null before an index is an error in MyBatis. */
 const ABSENT = Symbol('absent');
+/** The owner of any path into a scalar parameter, which answers to all of them. */
+const SCALAR = Symbol('scalar');
 
-const HEAD = /^[^.[]*/;
+const NO_STEPS: readonly PathStep[] = [];
 const STEP = /\[([^[\]]*)\]|\.?([^.[]+|\[)/g;
 
-export function compilePath(path: string, context: ScriptContext): PropertyPath {
-  const head = HEAD.exec(path)![0];
-  const steps = [...path.slice(head.length).matchAll(STEP)].map(([, key, name]): PathStep => {
-    return { name, read: name === undefined ? keyReader(key!) : pathStepReader(name) };
-  });
-  const variable = context.variables.reference(head);
-  const isOwnName = !context.isStatic && (head === '_parameter' || head === '_databaseId');
-  const readHead = isOwnName ? nameReader(head, context) : (scope: Scope) => scope.read(variable);
-  const last = steps.pop();
-  if (last === undefined) return { head, field: head, owner: undefined, value: readHead };
+/** The path of a `#{}`, such as `book.tags[0]`. It is not an expression: a key in brackets has no quotes. */
+export class PropertyPath {
+  readonly #head: Variable;
+  /** Set where the head is `_parameter` or `_databaseId`. */
+  readonly #readOwnName: ((scope: Scope) => unknown) | undefined;
+  readonly #between: readonly PathStep[] = NO_STEPS;
+  readonly #last: PathStep | undefined;
 
-  return {
-    head,
-    field: last.name,
-    owner: (scope) => {
-      // A scalar parameter answers to every path.
-      if (scope.shape === 'scalar' && !scope.isSet(variable)) return undefined;
-      let target = untagged(readHead(scope));
-      for (const step of steps) {
-        if (target === null && step.name !== undefined) return ABSENT;
-        target = untagged(step.read(target));
-      }
-      return target;
-    },
-    value: (scope, owner) => {
-      if (owner === undefined) return scope.root;
-      return owner === ABSENT ? null : last.read(owner);
-    },
-  };
+  constructor(path: string, context: ScriptContext) {
+    const headEnd = path.search(/[.[]/);
+    const head = headEnd < 0 ? path : path.slice(0, headEnd);
+    this.#head = context.variables.reference(head);
+    const isOwnName = !context.isStatic && (head === '_parameter' || head === '_databaseId');
+    this.#readOwnName = isOwnName ? nameReader(head, context) : undefined;
+    if (headEnd < 0) return;
+    const steps = Array.from(path.slice(headEnd).matchAll(STEP), ([, key, name]) => stepOf(key, name));
+    this.#last = steps.pop();
+    if (steps.length > 0) this.#between = steps;
+  }
+
+  /** Undefined where the path ends in an index. */
+  get lastName(): string | undefined {
+    return this.#last === undefined ? this.#head.name : this.#last.name;
+  }
+
+  /** What the path's last step reads from, for `value`. Of a lone name, only an instance of a class is given. */
+  owner(scope: Scope): unknown {
+    const isParameter = !scope.isSet(this.#head);
+    if (this.#last === undefined) return isParameter && scope.shape === 'instance' ? scope.root : undefined;
+    if (isParameter && scope.shape === 'scalar') return SCALAR;
+    let target = untagged(this.#readHead(scope));
+    for (const { name, read } of this.#between) {
+      if (target === null && name !== undefined) return ABSENT;
+      target = untagged(read(target));
+    }
+    return target;
+  }
+
+  value(scope: Scope, owner: unknown): unknown {
+    if (this.#last === undefined) return this.#readHead(scope);
+    if (owner === SCALAR) return scope.root;
+    return owner === ABSENT ? null : this.#last.read(owner);
+  }
+
+  #readHead(scope: Scope): unknown {
+    return this.#readOwnName === undefined ? scope.read(this.#head) : this.#readOwnName(scope);
+  }
+}
+
+function stepOf(key: string | undefined, name: string | undefined): PathStep {
+  return { name, read: name === undefined ? keyReader(key!) : pathStepReader(name) };
 }
 
 function keyReader(key: string): (target: unknown) => unknown {

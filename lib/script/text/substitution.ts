@@ -10,7 +10,7 @@ import { unsafe } from '../safety/refusal.js';
 import type { ScriptContext } from '../script-context.js';
 import { splitTokens } from './delimited.js';
 import { MarkedText } from './marked-text.js';
-import { compilePlaceholder } from './placeholder.js';
+import { compilePlaceholder, type Placeholder } from './placeholder.js';
 import { remembering } from './remembering.js';
 
 /** What an untrusted value may add to the path of a `#{}`: a name or an index, and no step or option of its own. */
@@ -70,10 +70,12 @@ export function computedPlaceholder(
   pieces: readonly (string | Substitution)[],
   location: SourceLocation,
   context: ScriptContext,
-): Step {
+): Placeholder {
   const placeholder = remembering((content) => compilePlaceholder(content, location, context));
-  return (draft) => {
-    const content = pieces.map((piece) => (typeof piece === 'string' ? piece : piece.pathPart(draft.scope)));
-    placeholder(content.join(''))(draft);
+  return {
+    bind: (draft) => {
+      const content = pieces.map((piece) => (typeof piece === 'string' ? piece : piece.pathPart(draft.scope)));
+      placeholder(content.join('')).bind(draft);
+    },
   };
 }
