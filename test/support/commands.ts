@@ -14,8 +14,3 @@ export function run(cwd: string, program: string, ...args: string[]): Promise<st
     );
   });
 }
-
-/** For tests of dist/. It does nothing after `npm test`, which builds first. */
-export async function build(): Promise<void> {
-  await run(PROJECT, process.execPath, 'scripts/build.mjs', '--sample');
-}

@@ -1,14 +1,15 @@
-// Starts each shared server when the first test file asks for it (see servers.ts), so that a run starts only those
-// that it needs, and removes them at the end.
+// Prepares what test files share (each server, and the build) once, when the first one asks for it through broker.ts.
+// So a run starts only the servers that it needs.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { TestProject } from 'vitest/node';
 import { SERVERS, canStart, howToInstall, startThrowaway } from '../../scripts/servers/index.mjs';
+import { PROJECT, run } from './commands.js';
 
 declare module 'vitest' {
   interface ProvidedContext {
-    serverBroker: string;
+    broker: string;
   }
 }
 
@@ -23,22 +24,30 @@ function reportMissingServers() {
 }
 
 export default async function setUp(project: TestProject) {
-  const servers = new Map<string, ReturnType<typeof startThrowaway>>();
+  const servers: { remove(): Promise<void> }[] = [];
+  async function prepare(thing: string): Promise<string> {
+    if (thing === 'build') return run(PROJECT, process.execPath, 'scripts/build.mjs', '--sample');
+    const server = await startThrowaway(thing);
+    servers.push(server);
+    return server.url;
+  }
+
+  const answers = new Map<string, Promise<string>>();
   const broker = createServer((request, response) => {
-    const kind = request.url!.slice(1);
-    const server = servers.get(kind) ?? startThrowaway(kind);
-    servers.set(kind, server);
-    server.then(
-      ({ url }) => response.end(url),
+    const thing = request.url!.slice(1);
+    if (!answers.has(thing)) answers.set(thing, prepare(thing));
+    answers.get(thing)!.then(
+      (answer) => response.end(answer),
       (error) => response.writeHead(500).end(String(error)),
     );
   });
   await once(broker.listen(0, '127.0.0.1'), 'listening');
-  project.provide('serverBroker', `http://127.0.0.1:${(broker.address() as AddressInfo).port}`);
+  project.provide('broker', `http://127.0.0.1:${(broker.address() as AddressInfo).port}`);
 
   return async () => {
     broker.close().closeAllConnections();
-    await Promise.allSettled([...servers.values()].map(async (server) => (await server).remove()));
+    await Promise.allSettled(answers.values());
+    await Promise.all(servers.map((server) => server.remove()));
     reportMissingServers();
   };
 }

@@ -4,8 +4,9 @@
 //   describeWithOwnServer('mysql', 'a restart', () => {
 //     it('...', async () => { const server = await startServer('mysql', ['--log-bin']); await server.restart(); });
 //   });
-import { describe, inject, it } from 'vitest';
+import { describe, it } from 'vitest';
 import { SERVERS, canStart, howToInstall, startThrowaway } from '../../scripts/servers/index.mjs';
+import { shared } from './broker.js';
 import { cleanUp, cleanUpAfterSuite } from './clean-up.js';
 
 export { freePort } from '../../scripts/servers/throwaway-server.mjs';
@@ -14,11 +15,7 @@ export type ServerKind = 'mysql' | 'postgres' | 'redis';
 
 /** The server that the whole run shares: the one that the environment names, or a throwaway one. */
 export async function serverUrl(kind: ServerKind): Promise<string> {
-  const given = process.env[SERVERS[kind].variable];
-  if (given) return given;
-  const response = await fetch(`${inject('serverBroker')}/${kind}`);
-  if (!response.ok) throw new Error(await response.text());
-  return response.text();
+  return process.env[SERVERS[kind].variable] || shared(kind);
 }
 
 /**
