@@ -1,0 +1,26 @@
+import { compare } from '../support/compare.mjs';
+import { figure, section, table, verdict } from '../support/markdown.mjs';
+
+const TARGET = 5;
+
+export async function batch({ database, passes, profile }) {
+  const median = await compare({
+    module: 'batch',
+    names: ['SIMPLE', 'BATCH'],
+    passes,
+    slices: 5,
+    profile,
+    prepare: (subject) => subject.call('prepare', subject.label, database.url),
+    measure: (subject) => subject.call('measure'),
+  });
+
+  const [simple, batched] = [median('milliseconds', 'SIMPLE'), median('milliseconds', 'BATCH')];
+  const gain = simple / batched;
+  return section(
+    '1,000 single-row inserts in one transaction',
+    table([
+      ['SIMPLE', 'BATCH with `rewriteBatchedStatements`', 'Times faster', 'Target'],
+      [`${figure(simple)} ms`, `${figure(batched)} ms`, figure(gain), verdict(TARGET, gain >= TARGET)],
+    ]),
+  );
+}

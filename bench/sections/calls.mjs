@@ -1,0 +1,51 @@
+import { CONTENDERS, FLOOR, PRODUCT } from '../contenders/index.mjs';
+import { compare } from '../support/compare.mjs';
+import { figure, section, table, verdict } from '../support/markdown.mjs';
+import { WORKLOADS } from '../workloads.mjs';
+
+const SLICE_MS = 120;
+
+export async function calls({ database, contenders, workloads, passes, profile }) {
+  async function run(subject, workload, limit) {
+    const sample = await subject.call('measure', workload, limit);
+    if (WORKLOADS[workload].writes) await database.forgetWrites();
+    return sample;
+  }
+
+  const median = await compare({
+    module: 'calls',
+    names: contenders,
+    tasks: workloads,
+    passes,
+    slices: 3,
+    profile,
+    async prepare(subject) {
+      await subject.call('prepare', subject.label, database.url, workloads);
+      for (const workload of workloads) await run(subject, workload, { count: WORKLOADS[workload].warmUp });
+    },
+    measure: (subject, workload) => run(subject, workload, { milliseconds: SLICE_MS }),
+  });
+
+  const head = ['Workload', ...contenders.map((name) => CONTENDERS[name])];
+  const row = (workload, cell) => [WORKLOADS[workload].title, ...contenders.map(cell)];
+  const tableOf = (kind) =>
+    table([head, ...workloads.map((workload) => row(workload, (name) => figure(median(kind, name, workload))))]);
+
+  function cpuRow(workload) {
+    const { target } = WORKLOADS[workload];
+    const floor = median('cpu', FLOOR, workload);
+    const ratio = (name) => median('cpu', name, workload) / floor;
+    const best = Math.min(...contenders.filter((name) => name !== FLOOR).map(ratio));
+    const cell = (name) => (ratio(name) === best ? `**${ratio(name).toFixed(2)}**` : ratio(name).toFixed(2));
+    return [
+      ...row(workload, (name) => (name === FLOOR ? `${figure(floor)} µs` : cell(name))),
+      contenders.includes(PRODUCT) ? verdict(target, ratio(PRODUCT) <= target) : String(target),
+    ];
+  }
+
+  return [
+    section("Client CPU per operation, over the floor's", table([[...head, 'Target'], ...workloads.map(cpuRow)])),
+    section('Operations per second', tableOf('perSecond')),
+    section('Latency in milliseconds, 99th percentile', tableOf('p99')),
+  ].join('\n\n');
+}

@@ -1,0 +1,58 @@
+import { FLOOR, PRODUCT } from '../contenders/index.mjs';
+import { compare } from '../support/compare.mjs';
+import { connectHttp } from '../support/http-client.mjs';
+import { figure, section, table, verdict } from '../support/markdown.mjs';
+import { CONCURRENCY, range, underLoad } from '../support/measure.mjs';
+import { inputsOf, WORKLOADS } from '../workloads.mjs';
+
+const TARGET = 0.9;
+
+export async function http({ database, passes, profile }) {
+  const { check, input } = WORKLOADS.transaction;
+  const nextInput = inputsOf('transaction');
+  const ports = new Map();
+
+  async function load(subject, limit) {
+    const clients = await Promise.all(range(CONCURRENCY, () => connectHttp(ports.get(subject), '/transfers')));
+    const before = await subject.call('cpuTime');
+    const sample = await underLoad((lane) => clients[lane].post(nextInput()), limit);
+    const cpu = ((await subject.call('cpuTime')) - before) / sample.count;
+    for (const client of clients) client.close();
+    return { ...sample, cpu };
+  }
+
+  const median = await compare({
+    module: 'http',
+    names: [FLOOR, PRODUCT],
+    passes,
+    slices: 5,
+    profile,
+    async prepare(subject) {
+      ports.set(subject, await subject.call('listen', subject.label, database.url));
+      const client = await connectHttp(ports.get(subject), '/transfers');
+      await check(client.post, input(0), database).finally(client.close);
+      await load(subject, { count: 8000 });
+    },
+    measure: (subject) => load(subject, { milliseconds: 200 }),
+  });
+
+  const share = median('perSecond', PRODUCT) / median('perSecond', FLOOR);
+  const figures = (name) => [
+    `${figure(median('cpu', name))} µs`,
+    `${figure(median('p99', name))} ms`,
+    figure(median('perSecond', name)),
+  ];
+  return section(
+    'A transaction over HTTP',
+    table([
+      ['Nest route', 'Server CPU', 'p99', 'Requests per second', "Of the floor's", 'Target'],
+      ['Floor, with its own transaction', ...figures(FLOOR), '', ''],
+      [
+        'nestjs-mybatis, with the interceptor',
+        ...figures(PRODUCT),
+        `${Math.round(share * 100)}%`,
+        verdict(`${TARGET * 100}%`, share >= TARGET),
+      ],
+    ]),
+  );
+}

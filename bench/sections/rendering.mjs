@@ -1,0 +1,32 @@
+import { CONTENDERS, FLOOR, PRODUCT } from '../contenders/index.mjs';
+import { compare } from '../support/compare.mjs';
+import { figure, section, table, verdict } from '../support/markdown.mjs';
+
+const TARGET = 6;
+
+export async function rendering({ database, contenders, passes, profile }) {
+  // This one builds its SQL as the floor does.
+  const names = contenders.filter((name) => name !== 'pool-query');
+  const median = await compare({
+    module: 'rendering',
+    names,
+    passes,
+    slices: 3,
+    profile,
+    async prepare(subject) {
+      await subject.call('prepare', subject.label, database.url);
+      await subject.call('measure', 100);
+    },
+    measure: (subject) => subject.call('measure', 50),
+  });
+
+  function row(name) {
+    const ratio = median('cpu', name) / median('cpu', FLOOR);
+    const target = name === PRODUCT ? verdict(TARGET, ratio <= TARGET) : '';
+    return [CONTENDERS[name], `${figure(median('cpu', name))} µs`, figure(ratio), target];
+  }
+  return section(
+    'Rendering the search',
+    table([['Contender', 'CPU', "Over the floor's", 'Target'], ...names.map(row)]),
+  );
+}

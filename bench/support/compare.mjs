@@ -1,0 +1,28 @@
+import { median } from './measure.mjs';
+import { Subject } from './subject.mjs';
+
+/**
+ * Measures each of `names` on each of `tasks`. A pass gives each name a fresh process. They take turns in short slices,
+ * so that a slow moment of the machine falls on all alike. Returns the function that gives a figure's median.
+ */
+export async function compare({ module, names, tasks = [module], passes, slices, profile, prepare, measure }) {
+  const samples = [];
+  for (let pass = 1; pass <= passes; pass++) {
+    console.error(`${module}: pass ${pass} of ${passes}`);
+    const subjects = names.map((label) => new Subject(module, { label, profile }));
+    try {
+      for (const subject of subjects) await prepare(subject);
+      for (const task of tasks) {
+        for (let slice = 0; slice < slices; slice++) {
+          for (const subject of subjects)
+            samples.push({ name: subject.label, task, ...(await measure(subject, task)) });
+          subjects.push(subjects.shift());
+        }
+      }
+    } finally {
+      await Promise.all(subjects.map((subject) => subject.end()));
+    }
+  }
+  return (figure, name, task = module) =>
+    median(samples.filter((sample) => sample.name === name && sample.task === task).map((sample) => sample[figure]));
+}
