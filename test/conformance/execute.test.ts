@@ -3,7 +3,7 @@ import { MybatisError } from 'nestjs-mybatis/core';
 import { expect, it } from 'vitest';
 import { createDatabase, DATABASE_KINDS, describeWithDatabase } from '../support/databases.js';
 import { Player } from './player.js';
-import { runsScenario, runsStep, translateSchema } from './portability.js';
+import { productOf, runsScenario, runsStep, translateSchema } from './portability.js';
 import { inKeyOrder } from './recorded-values.js';
 import { readScenario, SCENARIOS, type Step } from './scenario.js';
 
@@ -24,10 +24,11 @@ for (const kind of DATABASE_KINDS) {
       const scenario = readScenario(name);
       const db = await createDatabase(kind);
       await db.run(...scenario.schema.map((sql) => translateSchema(kind, sql)));
+      const product = await productOf(db);
       const player = new Player(db);
       await player.load(name, scenario);
       for (const [index, step] of scenario.steps.entries()) {
-        if (runsStep(kind, name, step, index))
+        if (runsStep(product, name, step, index))
           await check(player, step, `step ${index} ${step.op} ${step.statement ?? ''}`);
       }
     });

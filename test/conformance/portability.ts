@@ -1,5 +1,5 @@
 // The scenarios were recorded on MariaDB. Elsewhere their schemas are translated, and their mapper files are not.
-import type { DatabaseKind } from '../support/databases.js';
+import type { DatabaseKind, TestDatabase } from '../support/databases.js';
 import type { Step } from './scenario.js';
 
 const TRANSLATIONS: Record<DatabaseKind, [RegExp, string][]> = {
@@ -40,8 +40,18 @@ const MYSQL_ONLY: Omission[] = [
   ['types-by-column', 'all', "MySQL's column types"],
 ];
 
-const LEFT_OUT: Record<DatabaseKind, Omission[]> = {
+type Product = DatabaseKind | 'mysql5';
+
+export async function productOf(db: TestDatabase): Promise<Product> {
+  return db.kind === 'mysql' && (await db.value('select version()')).startsWith('5.') ? 'mysql5' : db.kind;
+}
+
+const LEFT_OUT: Record<Product, Omission[]> = {
   mysql: [],
+  mysql5: [
+    ['select-key', ['twoColumns'], 'the server makes CONCAT(text, COUNT(*)) binary'],
+    ['select-key', 12, 'it reads those rows'],
+  ],
   sqlite: [
     ...MYSQL_ONLY,
     ['result-type-map', ['linked'], 'a sum of decimals is a float'],
@@ -62,14 +72,14 @@ const LEFT_OUT: Record<DatabaseKind, Omission[]> = {
   ],
 };
 
-const partsOf = (kind: DatabaseKind, scenario: string) =>
-  LEFT_OUT[kind].filter(([name]) => name === scenario).map(([, part]) => part);
+const partsOf = (product: Product, scenario: string) =>
+  LEFT_OUT[product].filter(([name]) => name === scenario).map(([, part]) => part);
 
 export const runsScenario = (kind: DatabaseKind, scenario: string) => !partsOf(kind, scenario).includes('all');
 
-export function runsStep(kind: DatabaseKind, scenario: string, { statement = '' }: Step, index: number): boolean {
+export function runsStep(product: Product, scenario: string, { statement = '' }: Step, index: number): boolean {
   const id = statement.split('.').at(-1)!;
-  return !partsOf(kind, scenario).some((part) =>
+  return !partsOf(product, scenario).some((part) =>
     typeof part === 'number' ? index >= part : part === 'all' || part.includes(id),
   );
 }
