@@ -1,4 +1,4 @@
-import type { SqlDialect } from '../sql/sql-dialect.js';
+import type { PagingDialect, SqlDialect } from '../sql/sql-dialect.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
 
 const STANDARD: SqlSyntax = {
@@ -13,6 +13,27 @@ const STANDARD: SqlSyntax = {
   questionMarkOperators: false,
 };
 
+const STANDARD_PAGING: PagingDialect = {
+  checksDerivedLabels: false,
+  nameQuote: '"',
+  noLimit: 'ALL',
+  rowNumber: { expression: 'ROW_NUMBER() OVER ()', from: '' },
+  fingerprint: (expression) => `CAST(${expression} AS TEXT) COLLATE "C"`,
+};
+
+const MYSQL_PAGING: PagingDialect = {
+  checksDerivedLabels: true,
+  nameQuote: '`',
+  noLimit: '18446744073709551615',
+  // MySQL 5.7 has no window functions. ROWNUM() makes MariaDB keep the order of a derived table that spills to disk.
+  rowNumber: {
+    expression: '/*M!100600 ROWNUM() + */ (@mybatis_row := @mybatis_row + 1)',
+    from: ', (SELECT @mybatis_row := 0) mybatis_start',
+  },
+  // A digest, since GROUP BY looks only at the start of a long value.
+  fingerprint: (expression) => `SHA2(CAST(${expression} AS BINARY), 256)`,
+};
+
 export const MYSQL: SqlDialect = {
   vendor: 'MySQL',
   syntax: {
@@ -24,6 +45,7 @@ export const MYSQL: SqlDialect = {
   },
   concatenation: 'CONCAT',
   hasDecode: false,
+  paging: MYSQL_PAGING,
 };
 
 export const MARIADB: SqlDialect = { ...MYSQL, vendor: 'MariaDB' };
@@ -33,6 +55,7 @@ export const POSTGRES: SqlDialect = {
   syntax: { ...STANDARD, nestedComments: true, dollarQuotes: true, escapeStrings: true, questionMarkOperators: true },
   concatenation: '||',
   hasDecode: false,
+  paging: STANDARD_PAGING,
 };
 
 export const SQLITE: SqlDialect = {
@@ -40,10 +63,21 @@ export const SQLITE: SqlDialect = {
   syntax: { ...STANDARD, backtickIdentifiers: true, bracketIdentifiers: true },
   concatenation: '||',
   hasDecode: false,
+  paging: {
+    ...STANDARD_PAGING,
+    noLimit: '-1',
+    fingerprint: (expression) => `NULLIF(typeof(${expression}), 'null') || hex(${expression})`,
+  },
 };
 
 /** There is no driver for Oracle, but its statements can be rendered. */
-const ORACLE: SqlDialect = { vendor: 'Oracle', syntax: STANDARD, concatenation: '||', hasDecode: true };
+const ORACLE: SqlDialect = {
+  vendor: 'Oracle',
+  syntax: STANDARD,
+  concatenation: '||',
+  hasDecode: true,
+  paging: STANDARD_PAGING,
+};
 
 const BY_DATABASE_ID: readonly (readonly [RegExp, SqlDialect])[] = [
   [/postgres|pgsql|^pg$/i, POSTGRES],

@@ -40,10 +40,11 @@ export class MappingLoader {
     const mappers = classes.flatMap((type) => diagnostics.attempt(() => new MapperDefinition(type)) ?? []);
     const model = buildModel({ ...this.#configuration, documents, mappers, databaseId, dialect, types, diagnostics });
     const bindings = new MapperBindings(model, mappers);
+    const results = new ResultMapper({ model, types, settings, logger, objectFactory });
     return {
       model,
-      results: new ResultMapper({ model, types, settings, logger, objectFactory }),
-      pager: new Pager(paging),
+      results,
+      pager: new Pager(paging, { model, results, settings, dialect: dialect.paging }),
       createMapper: (mapperClass, operations) => createMapper(mapperClass, operations, bindings),
     };
   }

@@ -1,6 +1,8 @@
 import type { PageWindow } from './page-window.js';
 import type { Page } from './page.js';
 
+export const NOT_COUNTED = -1;
+
 /** The number of pages; with a size of 0, everything is on one. */
 export function pageCountOf(total: number, pageSize: number): number {
   return pageSize === 0 ? Math.min(total, 1) : Math.ceil(total / pageSize);
@@ -8,9 +10,11 @@ export function pageCountOf(total: number, pageSize: number): number {
 
 /** Works out PageInfo's fields. */
 export function pageOf<T>(list: T[], { pageNum, pageSize, navigatePages }: PageWindow, total: number): Page<T> {
-  const pages = pageCountOf(total, pageSize);
+  const isCounted = total !== NOT_COUNTED;
+  const pages = isCounted ? pageCountOf(total, pageSize) : NOT_COUNTED;
+  const hasNextPage = isCounted ? pageNum < pages : pageSize > 0 && list.length >= pageSize;
   const startRow = list.length === 0 ? 0 : (pageNum - 1) * pageSize + 1;
-  const length = Math.min(navigatePages, pages);
+  const length = isCounted ? Math.min(navigatePages, pages) : 0;
   const first = Math.max(1, Math.min(pageNum - Math.floor(navigatePages / 2), pages - length + 1));
   const navigatepageNums = Array.from({ length }, (_, index) => first + index);
   return {
@@ -22,12 +26,12 @@ export function pageOf<T>(list: T[], { pageNum, pageSize, navigatePages }: PageW
     size: list.length,
     startRow,
     endRow: list.length === 0 ? 0 : startRow + list.length - 1,
-    prePage: pageNum - 1,
-    nextPage: pageNum < pages ? pageNum + 1 : 0,
+    prePage: pages === 0 ? 0 : pageNum - 1,
+    nextPage: hasNextPage ? pageNum + 1 : 0,
     isFirstPage: pageNum === 1,
-    isLastPage: pageNum === pages || pages === 0,
+    isLastPage: isCounted ? pageNum === pages || pages === 0 : !hasNextPage,
     hasPreviousPage: pageNum > 1,
-    hasNextPage: pageNum < pages,
+    hasNextPage,
     navigatePages,
     navigatepageNums,
     navigateFirstPage: navigatepageNums[0] ?? 0,

@@ -17,6 +17,16 @@ export interface PageWindow {
   readonly isReasonable: boolean;
 }
 
+/** Some of the objects or rows of a result. */
+export interface Slice {
+  readonly offset: number;
+  readonly limit: number;
+}
+
+export function sliceOf({ pageNum, pageSize }: PageWindow): Slice {
+  return { offset: (pageNum - 1) * pageSize, limit: pageSize };
+}
+
 /** Other properties of `request` are ignored, so that it may be a whole query object. */
 export function pageWindowOf(request: PageRequest, options: PagingOptions): PageWindow {
   if (typeof request !== 'object' || request === null) {
@@ -47,7 +57,7 @@ function numberOf(name: string, value: unknown, min: number, max: number): numbe
 }
 
 function flagOf(name: string, value: unknown): boolean | undefined {
-  if (value === undefined || value === null) return undefined;
+  if (value === undefined || value === null || value === '') return undefined;
   if (value === true || value === 'true') return true;
   if (value === false || value === 'false') return false;
   throw new PageError('INVALID_PAGE', `"${name}" must be true or false.`);

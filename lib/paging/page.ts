@@ -3,7 +3,7 @@ export interface PageRequest {
   /** Counts from 1, which is the default. */
   readonly pageNum?: number | string;
   readonly pageSize?: number | string;
-  /** With false, no count is sent, and `total` and `pages` are -1. */
+  /** With false, no count is sent, `total` and `pages` are -1, and a full page is taken to have a next one. */
   readonly count?: boolean;
   /** How many numbers `navigatepageNums` holds. */
   readonly navigatePages?: number | string;

@@ -1,28 +1,89 @@
 import type { MappedStatement } from '../mapping/mapped-statement.js';
-import type { RowBounds } from '../mapping/row-bounds.js';
-import { pageCountOf, pageOf } from './page-of.js';
-import { pageWindowOf } from './page-window.js';
+import { isJoined } from '../results/plan/result-map-graph.js';
+import { DerivedStatements } from './derived-statements.js';
+import { pagingOfJoin } from './joined/parent-paging.js';
+import { NOT_COUNTED, pageCountOf, pageOf } from './page-of.js';
+import { type PageWindow, pageWindowOf, type Slice, sliceOf } from './page-window.js';
 import type { Page, PageRequest } from './page.js';
+import type { PagingContext, SelectRunner, ServerPaging } from './paging-context.js';
 import type { PagingOptions } from './paging-options.js';
+import { RowPaging } from './row-paging.js';
+import { SelectReader } from './select-reader.js';
+import { TextMaps } from './text-maps.js';
+import { totalOf } from './total-of.js';
 
-/** Runs a statement with the caller's parameter, in the caller's session. */
-export type RunSelect = (statement: MappedStatement, bounds: RowBounds | undefined) => Promise<unknown[]>;
-
-/** Reads one page of a select by cutting it from the whole result. */
+/** Reads one page of a select: on the server where that is surely right, and else from the whole result. */
 export class Pager {
   readonly #options: PagingOptions;
+  readonly #context: PagingContext;
+  readonly #reader: SelectReader;
+  readonly #textMaps = new TextMaps();
 
-  constructor(options: PagingOptions) {
+  constructor(options: PagingOptions, context: PagingContext) {
     this.#options = options;
+    this.#context = context;
+    this.#reader = new SelectReader(context.dialect);
   }
 
-  async read(statement: MappedStatement, request: PageRequest, run: RunSelect): Promise<Page<unknown>> {
-    const asked = pageWindowOf(request, this.#options);
-    const { pageSize } = asked;
-    const all = await run(statement, undefined);
-    const lastPage = Math.max(1, pageCountOf(all.length, pageSize));
-    const pageNum = asked.isReasonable ? Math.min(asked.pageNum, lastPage) : asked.pageNum;
-    const list = pageSize === 0 ? all : all.slice((pageNum - 1) * pageSize, pageNum * pageSize);
-    return pageOf(list, { ...asked, pageNum }, all.length);
+  windowOf(request: PageRequest): PageWindow {
+    return pageWindowOf(request, this.#options);
   }
+
+  async read(statement: MappedStatement, asked: PageWindow, runner: SelectRunner): Promise<Page<unknown>> {
+    if (asked.pageSize === 0) return cutPage(await runner.list(statement), asked);
+    const countId = statement.id + (this.#options.countSuffix ?? '_COUNT');
+    const ownCount = this.#context.model.statements.get(countId);
+    const server = await this.#serverPaging(statement, countId, runner);
+
+    let total = NOT_COUNTED;
+    if (asked.counts) {
+      if (ownCount) total = totalOf(await runner.list(ownCount), countId);
+      else if (server) total = await server.count();
+      else return cutPage(await runner.list(statement), asked);
+    }
+    const window = withinReason(asked, total);
+    const slice = sliceOf(window);
+    // A count that the user wrote may be an estimate, so only ours shows that the page is empty.
+    if (asked.counts && !ownCount && slice.offset >= total) return pageOf([], window, total);
+    return pageOf((await server?.read(slice)) ?? (await this.#readOnClient(statement, slice, runner)), window, total);
+  }
+
+  async #serverPaging(
+    statement: MappedStatement,
+    countId: string,
+    runner: SelectRunner,
+  ): Promise<ServerPaging | undefined> {
+    const { resultMaps, affectsData, statementType, resultOrdered } = statement;
+    if (resultMaps.length !== 1 || affectsData || statementType === 'CALLABLE') return undefined;
+    const rendered = runner.render(statement);
+    const select = this.#reader.read(rendered);
+    if (select === undefined) return undefined;
+    const origin = { statement, countId, rendered, select };
+    const statements = new DerivedStatements(origin, runner, this.#reader, this.#textMaps);
+    if (!this.#isJoined(statement)) return new RowPaging(statements, this.#context.dialect);
+    // With resultOrdered, a key that comes back after another begins a new object.
+    return resultOrdered ? undefined : await pagingOfJoin(statements, this.#context);
+  }
+
+  /** With row bounds where they are allowed, so that only the page's objects are built. */
+  async #readOnClient(statement: MappedStatement, slice: Slice, runner: SelectRunner): Promise<unknown[]> {
+    const forbidsBounds = this.#context.settings.safeRowBoundsEnabled && this.#isJoined(statement);
+    if (statement.resultMaps.length === 1 && !forbidsBounds) return runner.list(statement, slice);
+    return (await runner.list(statement)).slice(slice.offset, slice.offset + slice.limit);
+  }
+
+  #isJoined({ resultMaps }: MappedStatement): boolean {
+    return resultMaps.some((resultMap) => isJoined(resultMap, this.#context.model));
+  }
+}
+
+function cutPage(all: unknown[], asked: PageWindow): Page<unknown> {
+  const window = withinReason(asked, all.length);
+  const { offset, limit } = sliceOf(window);
+  return pageOf(limit === 0 ? all : all.slice(offset, offset + limit), window, all.length);
+}
+
+function withinReason(window: PageWindow, total: number): PageWindow {
+  if (!window.isReasonable || total === NOT_COUNTED) return window;
+  return { ...window, pageNum: Math.min(window.pageNum, Math.max(1, pageCountOf(total, window.pageSize))) };
 }

@@ -1,12 +1,11 @@
 import { SessionError } from '../errors/session-error.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
-import type { RowBounds } from '../mapping/row-bounds.js';
 import type { Page, PageRequest } from '../paging/page.js';
 import type { Class } from '../support/class.js';
-import type { Call } from './call.js';
 import { iterateCursor } from './cursor.js';
 import type { Dispatcher } from './dispatcher.js';
 import { inStatement } from './outgoing.js';
+import { runPage } from './page.js';
 import { runQuery } from './query.js';
 import { rowBoundsOf } from './row-bounds-of.js';
 import type { Runtime } from './runtime.js';
@@ -75,9 +74,9 @@ export abstract class StatementMethods implements StatementOperations {
   ): Promise<Page<T>> {
     const statement = this.#statement(id);
     try {
-      const { pager } = this.#runtime.mappings;
+      const window = this.#runtime.mappings.pager.windowOf(page);
       return (await this.#dispatcher.dispatch(statement, options, (call) =>
-        pager.read(statement, page, (derived, bounds) => this.#query(call, derived, parameter, bounds)),
+        runPage(call, statement, parameter, window),
       )) as Page<T>;
     } catch (error) {
       throw inStatement(error, statement);
@@ -132,15 +131,8 @@ export abstract class StatementMethods implements StatementOperations {
 
   #list(statement: MappedStatement, parameter: unknown, options: ListOptions | undefined): Promise<unknown[]> {
     const bounds = rowBoundsOf(options, statement, this.#runtime.settings);
-    return this.#dispatcher.dispatch(statement, options, (call) => this.#query(call, statement, parameter, bounds));
-  }
-
-  #query(
-    call: Call,
-    statement: MappedStatement,
-    parameter: unknown,
-    bounds: RowBounds | undefined,
-  ): Promise<unknown[]> {
-    return this.#runtime.plugins.query(call, statement, parameter, bounds, runQuery);
+    return this.#dispatcher.dispatch(statement, options, (call) =>
+      this.#runtime.plugins.query(call, statement, parameter, bounds, runQuery),
+    );
   }
 }

@@ -1,0 +1,103 @@
+import type { PagingDialect } from '../../sql/sql-dialect.js';
+import type { DerivedStatements, TextRow } from '../derived-statements.js';
+import type { Slice } from '../page-window.js';
+import type { PagingContext, ServerPaging } from '../paging-context.js';
+import { RowPaging } from '../row-paging.js';
+import { sql } from '../sql/fragment.js';
+import { limitClause } from '../sql/select.js';
+import { type JoinedRows, narrowRows, numbered, wholeRows } from './joined-rows.js';
+import { type Criterion, criteriaOf, isSet, matching } from './key-criteria.js';
+import { type ParentKey, parentKeyOf } from './parent-key.js';
+
+/** Well below the number of parameters that each server takes. */
+const MAX_KEY_VALUES = 20_000;
+
+/** How the server can page a select with a joined result map; undefined if it can't. */
+export async function pagingOfJoin(
+  statements: DerivedStatements,
+  context: PagingContext,
+): Promise<ServerPaging | undefined> {
+  const { dialect } = context;
+  const columns = await statements.columns((select) => select.empty());
+  const key = parentKeyOf(statements.origin.statement, columns, context);
+  if (key === undefined) return undefined;
+  if (key.parts.length === 0) return new RowPaging(statements, dialect);
+  const positions = [...key.parts, ...key.discriminators].map(({ position }) => position);
+  const whole = wholeRows(columns, dialect);
+  // Without an ORDER BY, another select list may make the server read another index, and so in another order.
+  const needsWhole = whole !== undefined && statements.origin.select.outline.order.length === 0;
+  const rows = needsWhole ? whole : ((await narrowRows(statements, columns, positions, dialect)) ?? whole);
+  const paging = rows && new ParentPaging(statements, key, rows, dialect);
+  return paging && (await paging.isKeyEnough()) ? paging : undefined;
+}
+
+/** Finds the keys of a page's parents, in the order of their first rows, and then reads the rows with those keys. */
+class ParentPaging implements ServerPaging {
+  readonly #statements: DerivedStatements;
+  readonly #key: ParentKey;
+  readonly #rows: JoinedRows;
+  readonly #dialect: PagingDialect;
+  readonly #criteria: readonly Criterion[];
+
+  constructor(statements: DerivedStatements, key: ParentKey, rows: JoinedRows, dialect: PagingDialect) {
+    this.#statements = statements;
+    this.#key = key;
+    this.#rows = rows;
+    this.#dialect = dialect;
+    this.#criteria = criteriaOf(key.parts, dialect);
+  }
+
+  count(): Promise<number> {
+    const { parts, mergesNulls } = this.#key;
+    const cells = parts.map(({ position }) => `COUNT(${this.#rows.nameOf(position)})`).join(' + ');
+    return this.#sumOverKeys(mergesNulls ? '1' : `CASE WHEN ${cells} = 0 THEN COUNT(*) ELSE 1 END`);
+  }
+
+  /** Whether all the rows of each key agree on the discriminators. */
+  async isKeyEnough(): Promise<boolean> {
+    const mixed = criteriaOf(this.#key.discriminators, this.#dialect).map((criterion) => {
+      const [name, value] = [this.#rows.nameOf(criterion.position), criterion.of(this.#rows.nameOf)];
+      return `COUNT(DISTINCT ${value}) > 1 OR COUNT(${name}) NOT IN (0, COUNT(*))`;
+    });
+    return mixed.length === 0 || (await this.#sumOverKeys(`CASE WHEN ${mixed.join(' OR ')} THEN 1 ELSE 0 END`)) === 0;
+  }
+
+  async read(slice: Slice): Promise<unknown[] | undefined> {
+    if (slice.limit * this.#criteria.length > MAX_KEY_VALUES) return undefined;
+    const keys = await this.#keys(slice);
+    if (keys.length === 0) return [];
+    // No condition can pick one of several rows that have no key.
+    if (!this.#key.mergesNulls && keys.some((key) => this.#criteria.every(({ label }) => !isSet(key[label])))) {
+      return undefined;
+    }
+    const objects = await this.#statements.objects((select) =>
+      this.#rows.filtered(select, (nameOf) =>
+        matching(this.#criteria, keys, nameOf, this.#statements.origin.statement.location),
+      ),
+    );
+    return objects.length === keys.length ? objects : undefined;
+  }
+
+  #sumOverKeys(amount: string): Promise<number> {
+    const groups = this.#criteria.map((criterion) => criterion.of(this.#rows.nameOf)).join(', ');
+    return this.#statements.total((select) => {
+      const rows = this.#rows.subquery(select, false);
+      const amounts = sql`SELECT ${amount} AS amount FROM (${rows}) mybatis_rows GROUP BY ${groups}`;
+      return select.statement(sql`SELECT COALESCE(SUM(amount), 0) AS total FROM (${amounts}) mybatis_keys`);
+    });
+  }
+
+  #keys({ offset, limit }: Slice): Promise<TextRow[]> {
+    const { nameOf } = this.#rows;
+    const list = this.#criteria.map((criterion) => `${criterion.of(nameOf)} AS ${criterion.label}`).join(', ');
+    const groups = this.#criteria.map((criterion) => criterion.of(nameOf));
+    const hasNoKey = this.#key.parts.map(({ position }) => `${nameOf(position)} IS NULL`).join(' AND ');
+    if (!this.#key.mergesNulls) groups.push(`CASE WHEN ${hasNoKey} THEN mybatis_row END`);
+    const rest = `GROUP BY ${groups.join(', ')} ORDER BY MIN(mybatis_row) ${limitClause(limit, offset)}`;
+    const labels = this.#criteria.map(({ label }) => label);
+    return this.#statements.rows(labels, (select) => {
+      const rows = numbered(this.#rows.subquery(select, true), this.#dialect);
+      return select.statement(sql`SELECT ${list} FROM ${rows} ${rest}`);
+    });
+  }
+}

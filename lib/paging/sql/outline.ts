@@ -1,0 +1,143 @@
+import { readTerms, type Term } from '../../driver/statement/terms.js';
+import type { MarkedSql } from '../../sql/marked-sql.js';
+import type { SqlSyntax } from '../../sql/sql-syntax.js';
+import { tokenize } from '../../sql/sql-tokens.js';
+import { type ClauseName, itemsOf, splitClauses } from './clauses.js';
+import { keepsRows } from './expressions.js';
+import { type OwnBounds, readBounds } from './own-bounds.js';
+
+/** The parts of a select. One that it doesn't have is empty. */
+export interface Outline {
+  /** The text, with blanks for the words that only an outermost select may have. */
+  readonly nestable: string;
+  /** Where the comments before the first term end. */
+  readonly start: number;
+  readonly withClause: readonly Term[];
+  /** From SELECT up to ORDER BY, with all the operands of a UNION. */
+  readonly body: readonly Term[];
+  readonly order: readonly Term[];
+  readonly bounds: OwnBounds;
+  readonly lock: readonly Term[];
+  /** Whether the number of rows is the same without the ORDER BY. */
+  readonly onlySorts: boolean;
+  /** Set where each row of FROM and WHERE gives one row of the result, whatever the select list is. */
+  readonly plain: PlainParts | undefined;
+}
+
+export interface PlainParts {
+  readonly items: readonly (readonly Term[])[];
+  readonly from: readonly Term[];
+  readonly where: readonly Term[];
+}
+
+const OUTERMOST_ONLY = /^(?:HIGH_PRIORITY|SQL_(?:CALC_FOUND_ROWS|BUFFER_RESULT|(?:NO_)?CACHE))$/i;
+const NESTABLE_MODIFIER = /^(?:ALL|STRAIGHT_JOIN|SQL_(?:SMALL|BIG)_RESULT)$/i;
+const LAST_CLAUSES: readonly ClauseName[] = ['order', 'bounds', 'lock'];
+
+const isModifier = (text: string): boolean => OUTERMOST_ONLY.test(text) || NESTABLE_MODIFIER.test(text);
+
+/** Undefined for all that is not one select whose rows surely stay the same under a LIMIT and in a subquery. */
+export function outlineOf(marked: MarkedSql, syntax: SqlSyntax): Outline | undefined {
+  const all = readTerms(marked, syntax);
+  while (all.at(-1)?.text === ';') all.pop();
+  if (!isBalanced(all) || all.some(isUnsafe) || hasConditionalCode(marked.sql, syntax)) return undefined;
+  const statement = unwrapped(all);
+  const withClause = statement.slice(0, lengthOfWith(statement));
+  const terms = unwrapped(statement.slice(withClause.length));
+  if (terms.find(({ text }) => text !== '(')?.text !== 'SELECT') return undefined;
+
+  const clauses = splitClauses(terms);
+  const termsOf = (name: ClauseName): Term[] => clauses.flatMap((clause) => (clause.name === name ? clause.terms : []));
+  const lastOfBody = clauses.findLastIndex(({ name }) => !LAST_CLAUSES.includes(name));
+  const names = clauses.slice(0, lastOfBody + 1).map(({ name }) => name);
+  const last = clauses.slice(lastOfBody + 1).map(({ name }) => name);
+  if (names.some((name) => name === 'other' || LAST_CLAUSES.includes(name))) return undefined;
+  if (new Set(last).size < last.length) return undefined;
+
+  const body = clauses.slice(0, lastOfBody + 1).flatMap((clause) => clause.terms);
+  const bounds = readBounds(termsOf('bounds'));
+  const isEnclosed = terms[0]!.text === '(' && !names.includes('compound');
+  // Servers disagree on what `(SELECT ... LIMIT 5) ORDER BY ...` means with one more LIMIT.
+  if (!bounds || (isEnclosed && body.some(({ text }) => /^(?:LIMIT|OFFSET|FETCH|FOR|LOCK)$/.test(text))))
+    return undefined;
+
+  const isCompound = isEnclosed || names.includes('compound');
+  const order = termsOf('order');
+  const onlySorts = isCompound || keepsRows(order);
+  const mayBePlain = !isCompound && onlySorts && !names.includes('grouping');
+  return {
+    nestable: withoutOutermostWords(marked.sql, all),
+    start: all[0]!.start,
+    withClause,
+    body,
+    order,
+    bounds,
+    lock: termsOf('lock'),
+    onlySorts,
+    plain: mayBePlain ? plainPartsOf(termsOf('select'), termsOf('from'), termsOf('where')) : undefined,
+  };
+}
+
+function plainPartsOf(select: readonly Term[], from: readonly Term[], where: readonly Term[]): PlainParts | undefined {
+  const first = select.findIndex(({ text }, index) => index > 0 && !isModifier(text));
+  const list = select.slice(first);
+  const isPlain = first > 0 && from.length > 0 && !/^DISTINCT(?:ROW)?$/.test(list[0]!.text) && keepsRows(list);
+  const items = itemsOf(list);
+  return isPlain && items.every((item) => item.length > 0) ? { items, from, where } : undefined;
+}
+
+function isBalanced(terms: readonly Term[]): boolean {
+  const last = terms.at(-1);
+  return last?.depth === 0 && last.text !== '(' && terms.every(({ depth }) => depth >= 0);
+}
+
+/** A second statement, a write, or a value that depends on the rows before it, which OFFSET may skip unread. */
+function isUnsafe({ text }: Term, index: number, terms: readonly Term[]): boolean {
+  const [before, after] = [terms[index - 1]?.text, terms[index + 1]?.text];
+  if (text === ':') return after === '=' && terms[index - 2]?.text === '@';
+  if (text === 'UPDATE' || text === 'DELETE') return before === '(' || before === ')';
+  if (text === 'ROWNUM') return after === '(';
+  return text === ';' || (text === 'INTO' && before !== '.') || (text === 'LIMIT' && before === '{');
+}
+
+/** Whether the code in a `/*!` comment runs depends on the server's version. */
+function hasConditionalCode(sql: string, syntax: SqlSyntax): boolean {
+  if (!syntax.mysqlComments || !/\/\*M?!/.test(sql)) return false;
+  let isInside = false;
+  return tokenize(sql, syntax).some(({ kind, text }) => {
+    if (kind !== 'comment') return isInside && !isModifier(text);
+    isInside = /^\/\*M?!/.test(text) || (isInside && text !== '*/');
+    return false;
+  });
+}
+
+/** Without the parentheses that are around all of it. */
+function unwrapped(terms: readonly Term[]): readonly Term[] {
+  let pairs = 0;
+  while (terms[pairs]?.text === '(' && terms.at(-1 - pairs)!.text === ')') pairs++;
+  const inner = terms.slice(pairs, terms.length - pairs);
+  const spare = inner.reduce((least, { depth }) => Math.min(least, depth - terms[0]!.depth), pairs);
+  return terms.slice(spare, terms.length - spare);
+}
+
+/** It ends at the first `)` of a `name AS (...)` that no comma follows. */
+function lengthOfWith(terms: readonly Term[]): number {
+  if (terms[0]?.text !== 'WITH') return 0;
+  const { depth } = terms[0];
+  const isLast = (term: Term, index: number): boolean =>
+    term.depth === depth && term.text === ')' && !/^(?:,|AS)$/.test(terms[index + 1]?.text ?? '');
+  return terms.findIndex(isLast) + 1;
+}
+
+function withoutOutermostWords(sql: string, terms: readonly Term[]): string {
+  let text = '';
+  for (const [index, { text: word, start, end }] of terms.entries()) {
+    const isModifying = OUTERMOST_ONLY.test(word) && isHead(terms[index - 1]?.text ?? '');
+    if (isModifying) text += sql.slice(text.length, start).padEnd(end - text.length);
+  }
+  return text + sql.slice(text.length);
+}
+
+function isHead(word: string): boolean {
+  return /^(?:SELECT|DISTINCT(?:ROW)?)$/.test(word) || isModifier(word);
+}
