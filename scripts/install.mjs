@@ -10,4 +10,7 @@ const isUpToDate = Object.entries(packagesOf('package-lock.json')).every(
   ([path, { version, optional }]) => path === '' || optional || installed[path]?.version === version,
 );
 
-if (!isUpToDate) execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { stdio: 'inherit' });
+if (!isUpToDate) {
+  console.error('Installing the dependencies');
+  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel error', { stdio: 'inherit' });
+}
