@@ -9,7 +9,6 @@ import { dialectOfDatabaseId } from '../driver/dialects.js';
 import { Diagnostics } from '../errors/diagnostics.js';
 import { located, messageOf } from '../errors/mybatis-error.js';
 import type { MapperClass } from '../mapper/metadata.js';
-import { HeldTurns } from '../session/held-turns.js';
 import { combineObservers } from '../session/observer.js';
 import { PluginChain } from '../session/plugin-chain.js';
 import type { Runtime } from '../session/runtime.js';
@@ -68,7 +67,6 @@ export class Engine {
       observer,
       log: new StatementLog(logger, configuration.logLevelOf, settings.logPrefix),
       logger,
-      heldTurns: new HeldTurns(plugins.length > 0),
       calls: new Set(),
     });
     try {
@@ -93,7 +91,7 @@ export class Engine {
     await shutDown(dispatcher.runner, runtime.calls, this.configuration.shutdownTimeoutMs);
     await Promise.all([runtime.dataSource.close(), runtime.caches.close()]);
     runtime.observer.close?.();
-    runtime.heldTurns.close();
+    runtime.plugins.close();
     dispatcher.context.close();
   }
 

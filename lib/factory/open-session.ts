@@ -38,7 +38,7 @@ export function openSession({ runtime, dispatcher, configuration }: Engine, opti
   if (runner.isClosing && !scope?.isRunning) throw shuttingDown('It opens no more sessions.');
   const isManaged = configuration.managedTransactions ?? false;
   if (isManaged && scope?.transaction) {
-    return new SqlSession(runtime, new ManagedSession(context.within(scope, { executorType }), scope.transaction));
+    return new SqlSession(runtime, new ManagedSession(context, scope, executorType));
   }
   const session = new ManualSession(runtime, {
     mode: autoCommit || isManaged ? undefined : { isolation, readOnly },

@@ -10,9 +10,11 @@ export class Call extends Cancellation {
   readonly executorType: ExecutorType;
   /** The transaction scope that made the call, so that its timeout can find it. */
   readonly owner: object | undefined;
-  /** The queue in which its statements wait for the connection. */
-  turns: FairLock;
-  /** It has sent or queued a write. */
+  /** The call on the same connection from whose plugin hook this one was made. */
+  readonly host: Call | undefined;
+  /** Set while it keeps the connection for several statements. */
+  ownTurns: FairLock | undefined;
+  /** It has set about a write. */
   hasWritten = false;
   #stopListening: (() => void) | undefined;
 
@@ -21,7 +23,16 @@ export class Call extends Cancellation {
     this.session = session;
     this.executorType = executorType;
     this.owner = owner;
-    this.turns = session.connection.turns;
+    this.host = session.connection.hookedCall;
+  }
+
+  get isRunning(): boolean {
+    return this.session.runtime.calls.has(this);
+  }
+
+  /** The queue to wait in, if not the connection's. A hook's call would wait for ever behind a host that keeps that. */
+  get turns(): FairLock | undefined {
+    return this.ownTurns ?? this.host?.turns;
   }
 
   /** Every `start` needs a `finish`. */

@@ -9,6 +9,7 @@ import type { CursorHost } from './dispatcher.js';
 import { inStatement, type Outgoing } from './outgoing.js';
 import { Query } from './query.js';
 import { commandOf, roundTrip } from './round-trip.js';
+import { Selection } from './selection.js';
 import type { Session } from './session.js';
 
 /** Yields a select's objects. Each read is a call of its own, so the loop's body may run other statements. */
@@ -62,12 +63,15 @@ class CursorReader implements NestedSelects {
     if (outputs.length > 0) {
       throw new SessionError('UNSUPPORTED_OUT_PARAMETERS', "A cursor can't return OUT parameters. Use selectList.");
     }
-    if (statement.affectsData) session.beforeWrite(call, statement);
+    const { writes } = new Selection(this.#outgoing, bounds);
+    if (writes) session.beforeWrite(call, statement);
     await session.flushNamespaceCache(statement);
     try {
       await session.runtime.plugins.statement(call, this.#outgoing, (_, outgoing) => this.#send(call, outgoing));
     } catch (error) {
       throw this.#outgoing.explain(error);
+    } finally {
+      if (writes) await session.afterWrite(statement);
     }
     call.throwIfCancelled();
     session.runtime.log.of(statement)?.columns(this.#rows);
@@ -88,7 +92,7 @@ class CursorReader implements NestedSelects {
     try {
       const objects = await (rows.length > 0 ? this.#objects.push(rows) : this.#objects.end());
       this.isDone = rows.length === 0 || this.#objects.isFull;
-      return runtime.plugins.changesResults ? await runtime.plugins.results(objects, this.#outgoing) : objects;
+      return runtime.plugins.changesResults ? await runtime.plugins.results(call, objects, this.#outgoing) : objects;
     } finally {
       this.#query.end();
     }

@@ -33,6 +33,11 @@ export class FairLock {
     return undefined;
   }
 
+  /** Holds the lock together with those who have it now, ahead of all who wait. */
+  join(): void {
+    this.#holders++;
+  }
+
   release(): void {
     this.#holders--;
     this.#admitWaiters();

@@ -61,10 +61,13 @@ export class ManualSession implements SessionControl {
   async commit(): Promise<void> {
     this.#throwIfClosed();
     this.#pendingCommits++;
+    // As a call, it is waited for by a shutdown.
+    const call = new Call(this.#session, 'BATCH');
+    call.start(undefined);
     await this.#alone(() => {
       this.#pendingCommits--;
-      return this.#session.commit();
-    });
+      return this.#session.commit(call);
+    }).finally(() => call.finish());
   }
 
   async rollback(): Promise<void> {
@@ -111,8 +114,11 @@ export class ManualSession implements SessionControl {
   }
 
   #throwIfClosed(statement?: MappedStatement): void {
-    if (!this.#closing) return;
-    const detail = 'The session is closed. Open another, or use factory.template, which needs no closing.';
-    throw new SessionError('SESSION_CLOSED', detail, { statement: statement?.id });
+    if (this.#closing) throw sessionClosed(statement);
   }
+}
+
+export function sessionClosed(statement: MappedStatement | undefined): Error {
+  const detail = 'The session is closed. Open another, or use factory.template, which needs no closing.';
+  return new SessionError('SESSION_CLOSED', detail, { statement: statement?.id });
 }

@@ -4,17 +4,16 @@ import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { RowBounds } from '../mapping/row-bounds.js';
 import type { ParameterMapping } from '../script/script.js';
 import type { Call } from './call.js';
+import { HookRunner, type Hook } from './hook-runner.js';
 import type { Outgoing } from './outgoing.js';
 import { applyBound, applyParameter } from './plugin-changes.js';
 import type { BoundStatement, Invocation, Plugin } from './plugin.js';
 
 type Run<T> = (call: Call, statement: MappedStatement, parameter: unknown, bounds?: RowBounds) => Promise<T>;
 
-type Hook<Input, Result> = (input: Input, proceed: (input: Input) => Promise<Result>) => Promise<Result>;
-
 /** Calls the plugins' hooks. Where no plugin has a hook, its method goes straight on. */
 export class PluginChain {
-  readonly hasHooks: boolean;
+  readonly #runner = new HookRunner();
   readonly #query: Hook<Invocation, unknown[]>[];
   readonly #update: Hook<Invocation, number>[];
   readonly #statement: Hook<BoundStatement, unknown>[];
@@ -23,13 +22,17 @@ export class PluginChain {
   readonly #convertAddedValue: ParameterMapping['toDatabase'];
 
   constructor(plugins: readonly Plugin[], convertAddedValue: ParameterMapping['toDatabase']) {
-    this.hasHooks = plugins.length > 0;
     this.#query = plugins.flatMap((plugin) => plugin.query?.bind(plugin) ?? []);
     this.#update = plugins.flatMap((plugin) => plugin.update?.bind(plugin) ?? []);
     this.#statement = plugins.flatMap((plugin) => plugin.statement?.bind(plugin) ?? []);
     this.#parameters = plugins.flatMap((plugin) => plugin.parameters?.bind(plugin) ?? []);
     this.#results = plugins.flatMap((plugin) => plugin.results?.bind(plugin) ?? []).reverse();
     this.#convertAddedValue = convertAddedValue;
+  }
+
+  /** The call whose hook is the present async context. */
+  get hookedCall(): Call | undefined {
+    return this.#runner.call;
   }
 
   get changesResults(): boolean {
@@ -44,64 +47,59 @@ export class PluginChain {
     run: Run<unknown[]>,
   ): Promise<unknown[]> {
     if (this.#query.length === 0) return run(call, statement, parameter, bounds);
-    return invoke(this.#query, call, statement, parameter, bounds, run).then((objects) => listFrom('query', objects));
+    return this.#invoke(this.#query, call, statement, parameter, bounds, run).then((objects) =>
+      listFrom('query', objects),
+    );
   }
 
   update(call: Call, statement: MappedStatement, parameter: unknown, run: Run<number>): Promise<number> {
     if (this.#update.length === 0) return run(call, statement, parameter);
-    return invoke(this.#update, call, statement, parameter, undefined, run);
+    return this.#invoke(this.#update, call, statement, parameter, undefined, run);
   }
 
   statement<T>(call: Call, outgoing: Outgoing, transmit: (call: Call, outgoing: Outgoing) => Promise<T>): Promise<T> {
     if (this.#statement.length + this.#parameters.length === 0) return transmit(call, outgoing);
-    return this.#intercept(outgoing, (changed) => transmit(call, changed));
+    return this.#intercept(call, outgoing, (changed) => transmit(call, changed));
   }
 
-  async results(objects: unknown[], outgoing: Outgoing): Promise<unknown[]> {
+  async results(call: Call, objects: unknown[], outgoing: Outgoing): Promise<unknown[]> {
     const bound = boundOf(outgoing);
-    for (const hook of this.#results) objects = listFrom('results', await hook(objects, bound));
+    for (const hook of this.#results)
+      objects = listFrom('results', await this.#runner.enter(call, () => hook(objects, bound)));
     return objects;
   }
 
-  async #intercept<T>(outgoing: Outgoing, transmit: (outgoing: Outgoing) => Promise<T>): Promise<T> {
+  close(): void {
+    this.#runner.close();
+  }
+
+  #invoke<T>(
+    hooks: readonly Hook<Invocation, T>[],
+    call: Call,
+    statement: MappedStatement,
+    parameter: unknown,
+    rowBounds: RowBounds | undefined,
+    run: Run<T>,
+  ): Promise<T> {
+    const first = { statement: statement.id, kind: statement.kind, parameter: parameterObjectOf(parameter), rowBounds };
+    return this.#runner.chain<Invocation, T>(call, hooks, first, (last) => {
+      const { model } = call.session.runtime.mappings;
+      const chosen = last.statement === statement.id ? statement : model.statement(last.statement);
+      return run(call, chosen, applyParameter(parameter, last.parameter), last.rowBounds);
+    });
+  }
+
+  async #intercept<T>(call: Call, outgoing: Outgoing, transmit: (outgoing: Outgoing) => Promise<T>): Promise<T> {
     let sent: Promise<T> | undefined;
     const finish = async (bound: BoundStatement): Promise<T> => {
       for (const hook of this.#parameters) bound = { ...bound, values: listFrom('parameters', await hook(bound)) };
       return transmit(applyBound(outgoing, bound, this.#convertAddedValue));
     };
-    await chain(this.#statement, boundOf(outgoing), (bound) => (sent = finish(bound)));
+    await this.#runner.chain(call, this.#statement, boundOf(outgoing), (bound) => (sent = finish(bound)));
     // What the hooks return is ignored, so that none can make a failed or skipped statement look done.
     if (sent) return sent;
     throw new SessionError('PLUGIN_FAULT', 'A plugin\'s "statement" hook must call proceed(bound), or throw.');
   }
-}
-
-function invoke<T>(
-  hooks: readonly Hook<Invocation, T>[],
-  call: Call,
-  statement: MappedStatement,
-  parameter: unknown,
-  rowBounds: RowBounds | undefined,
-  run: Run<T>,
-): Promise<T> {
-  const first = { statement: statement.id, kind: statement.kind, parameter: parameterObjectOf(parameter), rowBounds };
-  return chain<Invocation, T>(hooks, first, (last) => {
-    const { model } = call.session.runtime.mappings;
-    const chosen = last.statement === statement.id ? statement : model.statement(last.statement);
-    return run(call, chosen, applyParameter(parameter, last.parameter), last.rowBounds);
-  });
-}
-
-function chain<Input, Result>(
-  hooks: readonly Hook<Input, Result>[],
-  first: Input,
-  last: (input: Input) => Promise<Result>,
-): Promise<Result> {
-  const step = async (index: number, input: Input): Promise<Result> => {
-    const hook = hooks[index];
-    return hook ? hook(input, (next = input) => step(index + 1, next)) : last(input);
-  };
-  return step(0, first);
 }
 
 function boundOf({ statement, parameter, rendered }: Outgoing): BoundStatement {

@@ -169,7 +169,7 @@ export class Query implements NestedSelects {
       const mapped = mappings.results.map(statement, resultSets, bounds, this);
       let objects = mapped instanceof Promise ? await mapped : mapped;
       if (outputs) mappings.results.assignOutputs(statement, outgoing.outputs, parameter, outputs);
-      if (plugins.changesResults) objects = await plugins.results(objects, outgoing);
+      if (plugins.changesResults) objects = await plugins.results(this.#call, objects, outgoing);
       return settle(selection, { objects, outputs });
     } catch (error) {
       throw outgoing.explain(error);

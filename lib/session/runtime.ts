@@ -8,7 +8,6 @@ import type { ResultMapper } from '../results/result-mapper.js';
 import type { Class } from '../support/class.js';
 import type { MybatisLogger } from '../support/logger.js';
 import type { Call } from './call.js';
-import type { HeldTurns } from './held-turns.js';
 import type { Observer } from './observer.js';
 import type { PluginChain } from './plugin-chain.js';
 import type { StatementLog } from './statement-log.js';
@@ -35,7 +34,6 @@ export interface Runtime {
   readonly observer: Observer;
   readonly log: StatementLog;
   readonly logger: MybatisLogger;
-  readonly heldTurns: HeldTurns;
   /** The calls under way, for timeouts to cancel and for shutdown to wait for. */
   readonly calls: Set<Call>;
 }

@@ -23,6 +23,7 @@ export interface ConnectionOptions {
 
 /** A session's hold on a connection: it borrows and begins at the first statement, and lets statements take turns. */
 export class SessionConnection {
+  isClosed = false;
   readonly #runtime: Runtime;
   readonly #options: ConnectionOptions;
   readonly #turns = new FairLock();
@@ -38,8 +39,10 @@ export class SessionConnection {
     this.#isolation = options.mode?.isolation;
   }
 
-  get turns(): FairLock {
-    return this.#runtime.heldTurns.queueFor(this.#turns);
+  /** The call on this connection whose plugin hook is the present async context. */
+  get hookedCall(): Call | undefined {
+    const call = this.#runtime.plugins.hookedCall;
+    return call?.session.connection === this ? call : undefined;
   }
 
   /** Undefined under autocommit. */
@@ -72,7 +75,7 @@ export class SessionConnection {
 
   /** Runs one round trip of a call, in its turn. */
   async use<T>(call: Call, work: (connection: Connection) => Promise<T>): Promise<T> {
-    const { turns } = call;
+    const { turns = this.#turns } = call;
     const turn = turns.acquire('exclusive', call);
     if (turn) await turn;
     let grace: NodeJS.Timeout | undefined;
@@ -99,27 +102,28 @@ export class SessionConnection {
 
   /** Lets a call send several statements with none of another call in between. */
   async exclusively<T>(call: Call, work: () => Promise<T>): Promise<T> {
-    const { turns } = call;
+    const { ownTurns, turns = this.#turns } = call;
     await turns.acquire('exclusive', call);
+    const inner = (call.ownTurns = new FairLock());
     try {
-      return await this.#runtime.heldTurns.run(this.#turns, (inner) => {
-        call.turns = inner;
-        return work();
-      });
+      return await work();
     } finally {
-      call.turns = turns;
+      call.ownTurns = ownTurns;
+      // A hook may have left a statement of its own under way.
+      if (inner.isHeld) await inner.acquire('exclusive');
       turns.release();
     }
   }
 
   /** Runs transaction control or clean-up after the statements that are queued. */
   async inTurn(work: () => Promise<void>): Promise<void> {
-    const turn = this.#turns.acquire('exclusive');
+    const turns = this.hookedCall?.turns ?? this.#turns;
+    const turn = turns.acquire('exclusive');
     if (turn) await turn;
     try {
       await work();
     } finally {
-      this.#turns.release();
+      turns.release();
     }
   }
 
@@ -155,7 +159,12 @@ export class SessionConnection {
     if (loan) setTimeout(() => this.#loan === loan && loan.connection.destroy(), PATIENCE_MS).unref();
   }
 
-  release(): void {
+  close(): void {
+    this.isClosed = true;
+    this.#release();
+  }
+
+  #release(): void {
     this.#loan?.release();
     this.#loan = undefined;
   }
@@ -179,11 +188,15 @@ export class SessionConnection {
       transaction.connection ??= await this.#begin(call);
     } catch (error) {
       if (!isConnectionLost(error)) throw error;
+      call.throwIfCancelled();
       // The pooled connection had died unnoticed. Nothing has been sent, so another will do.
       transaction.connection = await this.#begin(call);
     }
-    if (transaction.hasUnsetSavepoint) await transaction.setSavepoints(transaction.connection);
-    return transaction.connection;
+    const { connection } = transaction;
+    call.throwIfCancelled();
+    call.interrupt = () => connection.cancel();
+    if (transaction.hasUnsetSavepoint) await transaction.setSavepoints(connection);
+    return connection;
   }
 
   async #begin(call: Call): Promise<Connection> {
@@ -195,7 +208,7 @@ export class SessionConnection {
       await connection.begin({ isolation: this.isolation, readOnly: this.#options.mode?.readOnly ?? false });
       return connection;
     } catch (error) {
-      this.release();
+      this.#release();
       throw error;
     } finally {
       call.interrupt = undefined;
@@ -204,7 +217,7 @@ export class SessionConnection {
 
   #borrow(call: Call): Awaitable<Connection> {
     if (this.#loan?.connection.isUsable) return this.#loan.connection;
-    this.release();
+    this.#release();
     const { replica, suspended } = this.#options;
     const held = suspended.length === 0 ? [] : suspended.flatMap((outer) => outer.#loan?.connection ?? []);
     const loan = this.#runtime.dataSource.borrow(new Request(replica, held, call));

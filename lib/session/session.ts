@@ -5,7 +5,7 @@ import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { NestedSelects } from '../results/nested-selects.js';
 import type { Awaitable } from '../support/awaitable.js';
 import { BatchQueue } from './batch-queue.js';
-import { Call } from './call.js';
+import type { Call } from './call.js';
 import { Outgoing } from './outgoing.js';
 import type { Runtime } from './runtime.js';
 import type { Savepoint } from './server-transaction.js';
@@ -82,7 +82,7 @@ export class Session {
     return Outgoing.render(statement, parameter, this.connection.syntax ?? this.runtime.dataSource.dialect.syntax);
   }
 
-  /** Called when a write is sent or queued. */
+  /** Called as soon as a write is asked for, so that no later select is answered from before it. */
   beforeWrite(call: Call, statement: MappedStatement): void {
     call.hasWritten = this.#hasWritten = true;
     this.clearCache();
@@ -104,14 +104,14 @@ export class Session {
     return buffer.commit();
   }
 
-  flush(call: Call = new Call(this, 'BATCH')): Promise<BatchResult[]> {
+  flush(call: Call): Promise<BatchResult[]> {
     return this.batch.flush(call);
   }
 
-  /** Ends the transaction in any case: where it can't commit, it is rolled back. */
-  async commit(): Promise<void> {
+  /** Ends the transaction in any case: where it can't commit, it is rolled back. `flusher` sends what is still queued. */
+  async commit(flusher?: Call): Promise<void> {
     try {
-      if (this.queuedWrites > 0) await this.flush();
+      if (flusher && this.queuedWrites > 0) await this.flush(flusher);
       if (this.options.mode && this.#cursors) await this.#closeCursors();
       await this.connection.commit();
     } catch (error) {
@@ -141,10 +141,10 @@ export class Session {
     return transaction.addSavepoint();
   }
 
-  async releaseSavepoint(savepoint: Savepoint): Promise<void> {
+  /** Queued writes must have been flushed. */
+  releaseSavepoint(savepoint: Savepoint): Promise<void> {
     const transaction = this.connection.transaction!;
-    if (this.queuedWrites > 0) await this.flush();
-    await this.connection.inTurn(() => transaction.releaseSavepoint(savepoint));
+    return this.connection.inTurn(() => transaction.releaseSavepoint(savepoint));
   }
 
   rollbackToSavepoint(savepoint: Savepoint): Promise<void> {
@@ -158,7 +158,7 @@ export class Session {
   /** Rolls back what is not committed and gives the connection back. It never throws. */
   close(): Awaitable<void> {
     const isClean = !this.#buffer && !this.#cursors?.size && !this.connection.transaction?.connection;
-    return isClean ? this.connection.release() : this.#cleanUp();
+    return isClean ? this.connection.close() : this.#cleanUp();
   }
 
   async closeCursor(cursor: RowCursor): Promise<void> {
@@ -170,7 +170,7 @@ export class Session {
     const trusted = this.options.mode && this.#hasWritten ? undefined : this.#takeBuffer();
     if (this.#cursors) await this.#closeCursors();
     if (this.options.mode) await this.rollback();
-    this.connection.release();
+    this.connection.close();
     await trusted?.commit();
   }
 

@@ -1,4 +1,5 @@
 import type { Outcome } from '../driver/command.js';
+import { MybatisError } from '../errors/mybatis-error.js';
 import type { MappedStatement, SelectKey } from '../mapping/mapped-statement.js';
 import type { Call } from './call.js';
 import { inStatement, type Outgoing } from './outgoing.js';
@@ -13,6 +14,7 @@ const BATCH_UPDATE_RETURN_VALUE = -2147482646;
 export async function runUpdate(call: Call, statement: MappedStatement, parameter: unknown): Promise<number> {
   const { session } = call;
   const { keys } = statement;
+  session.beforeWrite(call, statement);
   try {
     const preparing = session.prepare(call, call.executorType !== 'BATCH');
     if (preparing) await preparing;
@@ -29,10 +31,8 @@ export async function runUpdate(call: Call, statement: MappedStatement, paramete
 }
 
 function write(call: Call, outgoing: Outgoing): Promise<number> {
-  const { session } = call;
-  session.beforeWrite(call, outgoing.statement);
   return call.executorType === 'BATCH'
-    ? session.runtime.plugins.statement(call, outgoing, queue)
+    ? call.session.runtime.plugins.statement(call, outgoing, queue)
     : sendNow(call, outgoing);
 }
 
@@ -45,19 +45,31 @@ function queue(call: Call, outgoing: Outgoing): Promise<number> {
 
 async function sendNow(call: Call, outgoing: Outgoing): Promise<number> {
   const { session } = call;
+  let outcome: Outcome | undefined;
   try {
-    const outcome = await send(call, outgoing);
+    outcome = await send(call, outgoing);
     const completing = complete(call, outgoing, outcome);
     if (completing) await completing;
     return outcome.affectedRows;
   } catch (error) {
-    if (!session.options.mode && isConnectionLost(error)) {
-      error.addContext({}, 'The write ran under autocommit, so its outcome is unknown: it may have been saved.');
-    }
+    accountFor(error, call, outcome !== undefined);
     throw outgoing.explain(error);
   } finally {
     const flushing = session.afterWrite(outgoing.statement);
     if (flushing) await flushing;
+  }
+}
+
+/** A write that fails may have been applied: its answer was lost, or the step that fetches its key has failed. */
+function accountFor(error: unknown, call: Call, isApplied: boolean): void {
+  const { transaction } = call.session.connection;
+  if (transaction) {
+    // Its caller is told that it was cancelled, so it must not be committed.
+    if (isApplied && call.reason) transaction.fail(error);
+  } else if (isApplied && error instanceof MybatisError) {
+    error.addContext({}, 'The write itself ran under autocommit, and has been saved.');
+  } else if (isConnectionLost(error)) {
+    error.addContext({}, 'The write ran under autocommit, so its outcome is unknown: it may have been saved.');
   }
 }
 

@@ -41,12 +41,8 @@ export class AmbientDispatcher implements Dispatcher {
   }
 
   #hostInTransaction(home: Scope, statement: MappedStatement, options: ReadOptions | undefined): CursorHost {
-    const transaction = home.transaction!;
     const dispatch = <T>(work: Work<T>): Promise<T> => {
-      // A loop inside a NESTED scope reads from there, or it would wait for its own savepoint.
-      const reader = this.context.scope;
-      const isInside = transaction.isOpen && reader?.transaction?.session === transaction.session;
-      const scope = isInside ? reader : home;
+      const scope = this.context.userOf(home);
       return scope.transaction!.perform(scope, statement, options?.signal, work);
     };
     return { dispatch, close: () => undefined };

@@ -5,7 +5,7 @@ import { rollsBack } from './rollback-rules.js';
 import type { Scope } from './scope.js';
 import type { TransactionContext } from './transaction-context.js';
 import type { TransactionOptions } from './transaction-options.js';
-import type { Transaction } from './transaction.js';
+import { unfinishedScope, type Transaction } from './transaction.js';
 
 /** One run of some work by the scope that owns a transaction or a savepoint, up to the hooks after its end. */
 export class Attempt {
@@ -29,7 +29,7 @@ export class Attempt {
     const scope = this.#scope;
     let result: T;
     try {
-      result = await scope.race(() => this.#context.enter(scope, work));
+      result = await this.#context.race(scope, work);
     } catch (error) {
       const keepsWork = !scope.abortReason && !rollsBack(error, options);
       await (keepsWork ? this.#finish() : this.#rollback(error));
@@ -46,11 +46,14 @@ export class Attempt {
     const { hooks } = transaction;
     try {
       if (!this.#heir && !transaction.isRollbackOnly && hooks.has('beforeCommit')) {
-        await scope.race(() => this.#context.enter(scope, () => hooks.runBeforeCommit()));
+        await scope.race(() => this.#context.enter(this.#hookScopeIn(scope), () => hooks.runBeforeCommit()));
       }
       if (transaction.wantsRollback) return await this.#rollback(undefined);
       const closing = transaction.close();
       if (closing) await closing;
+      if (!this.#heir && hooks.has('beforeCommit'))
+        throw unfinishedScope('added a beforeCommit hook too late for it to run');
+      if (transaction.session.queuedWrites > 0) await transaction.flush(scope);
       scope.throwIfAborted();
       this.#isCommitting = true;
       await transaction.commit();
@@ -71,10 +74,15 @@ export class Attempt {
     if (!isUnknown && transaction.hooks.has('afterRollback')) await this.#runHooks('afterRollback');
   }
 
+  /** A hook is not the owner: its `setRollbackOnly` must not let the owner's caller believe in a commit. */
+  #hookScopeIn(scope: Scope): Scope {
+    return this.#context.within(scope);
+  }
+
   /** A savepoint's hooks run in the transaction around it, and the others in none. */
   #runHooks(phase: 'afterCommit' | 'afterRollback'): Promise<void> {
     const context = this.#context;
-    const scope = this.#heir ?? context.apartFrom(context.scope, undefined);
+    const scope = this.#heir ? this.#hookScopeIn(this.#heir) : context.apartFrom(context.scope, undefined);
     return context.enter(scope, () => this.#transaction.hooks.runAfter(phase, context.runtime.logger));
   }
 }

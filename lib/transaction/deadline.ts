@@ -1,5 +1,5 @@
 import { TransactionError } from '../errors/transaction-error.js';
-import type { Scope } from './scope.js';
+import type { Reason, Scope } from './scope.js';
 import type { TransactionOptions } from './transaction-options.js';
 
 /** The `timeoutMs` and the `signal` of one call of `run`, which may span several attempts. */
@@ -7,13 +7,13 @@ export class Deadline {
   readonly #timer: NodeJS.Timeout | undefined;
   readonly #signal: AbortSignal | undefined;
   #scope: Scope | undefined;
-  #reason: Error | undefined;
+  #reason: Reason | undefined;
 
   private constructor({ timeoutMs, signal }: TransactionOptions) {
     if (signal?.aborted) throw cancelled(signal);
     this.#signal = signal;
     signal?.addEventListener('abort', this.#onAbort);
-    if (timeoutMs !== undefined) this.#timer = setTimeout(() => this.#expire(timedOut(timeoutMs)), timeoutMs);
+    if (timeoutMs !== undefined) this.#timer = setTimeout(() => this.#expire(() => timedOut(timeoutMs)), timeoutMs);
   }
 
   static of(options: TransactionOptions): Deadline | undefined {
@@ -31,9 +31,9 @@ export class Deadline {
     this.#signal?.removeEventListener('abort', this.#onAbort);
   }
 
-  readonly #onAbort = (): void => this.#expire(cancelled(this.#signal));
+  readonly #onAbort = (): void => this.#expire(() => cancelled(this.#signal));
 
-  #expire(reason: Error): void {
+  #expire(reason: Reason): void {
     this.#reason ??= reason;
     this.#scope?.abort(this.#reason);
   }

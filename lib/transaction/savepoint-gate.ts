@@ -13,6 +13,8 @@ export class SavepointGate {
   readonly #lock = new FairLock();
   readonly #connection: SessionConnection;
   #watchdog: NodeJS.Timeout | undefined;
+  /** They wait apart from the lock's queue: nested scopes may end at once, and must not refuse each other's wait. */
+  #draining: (() => void)[] | undefined;
 
   constructor(connection: SessionConnection) {
     this.#connection = connection;
@@ -27,6 +29,11 @@ export class SavepointGate {
     return wait && this.#watch(wait);
   }
 
+  /** For a call that one inside is waiting for, and that so must not queue behind a savepoint. */
+  admitGuest(): undefined {
+    this.#lock.join();
+  }
+
   admitSavepoint(opening?: Cancellation): Promise<void> | undefined {
     const wait = this.#lock.acquire('exclusive', opening);
     return wait && this.#watch(wait);
@@ -34,6 +41,7 @@ export class SavepointGate {
 
   leave(): void {
     this.#lock.release();
+    if (this.#draining && this.isEmpty) for (const wake of this.#draining.splice(0)) wake();
   }
 
   refuseWaiters(reason: () => Error): void {
@@ -41,9 +49,8 @@ export class SavepointGate {
   }
 
   /** Resolves when those inside have left. */
-  async drain(): Promise<void> {
-    await this.#lock.acquire('exclusive');
-    this.#lock.release();
+  drain(): Promise<void> {
+    return this.isEmpty ? Promise.resolve() : new Promise((wake) => (this.#draining ??= []).push(wake));
   }
 
   /** A NESTED scope that awaits a statement from outside it would wait for ever. The sign is an idle connection. */

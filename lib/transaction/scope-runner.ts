@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Isolation, TransactionMode } from '../driver/connection.js';
 import { TransactionError } from '../errors/transaction-error.js';
 import type { Awaitable } from '../support/awaitable.js';
@@ -66,7 +65,7 @@ export class ScopeRunner {
       } catch (error) {
         const delayMs = attempt.mayRetry && !this.isClosing ? retryDelayMs(options.retry, count) : undefined;
         if (delayMs === undefined) throw error;
-        await scope.race(() => sleep(delayMs));
+        await pause(scope, delayMs);
       } finally {
         scope.isRunning = false;
         this.owners.delete(scope);
@@ -90,7 +89,7 @@ export class ScopeRunner {
     deadline?.watch(scope);
     transaction.addParticipant(scope);
     try {
-      const result = await scope.race(() => this.#context.enter(scope, work));
+      const result = await this.#context.race(scope, work);
       if (scope.hasWritten && transaction.hasEnded) throw finished();
       return result;
     } catch (error) {
@@ -132,11 +131,18 @@ export class ScopeRunner {
         : context.apartFrom(outer, undefined, prefersReplica);
     deadline?.watch(scope);
     try {
-      return await scope.race(() => context.enter(scope, work));
+      return await context.race(scope, work);
     } finally {
       scope.isRunning = false;
     }
   }
+}
+
+function pause(scope: Scope, delayMs: number): Promise<unknown> {
+  let timer: NodeJS.Timeout | undefined;
+  return scope
+    .race(() => new Promise((wake) => (timer = setTimeout(wake, delayMs))))
+    .finally(() => clearTimeout(timer));
 }
 
 function isolationOf({ isolation }: TransactionOptions): Isolation | undefined {

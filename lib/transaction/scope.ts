@@ -18,6 +18,9 @@ export interface ScopeSetting {
   readonly testHost: Transaction | undefined;
 }
 
+/** Makes a new error for each who is told, since an error takes on the place of the statement that throws it. */
+export type Reason = () => Error;
+
 /** One call of `transactions.run`. It is what the async context carries. */
 export class Scope {
   readonly setting: ScopeSetting;
@@ -26,7 +29,7 @@ export class Scope {
   hasWritten = false;
   isRunning = true;
   readonly #calls: ReadonlySet<Call>;
-  #abortReason: Error | undefined;
+  #abortReason: Reason | undefined;
   #reject: ((reason: Error) => void) | undefined;
 
   constructor(setting: ScopeSetting, calls: ReadonlySet<Call>) {
@@ -40,7 +43,7 @@ export class Scope {
     return this.transaction !== this.setting.parent?.transaction;
   }
 
-  get abortReason(): Error | undefined {
+  get abortReason(): Reason | undefined {
     return this.#abortReason ?? this.setting.parent?.abortReason;
   }
 
@@ -54,15 +57,15 @@ export class Scope {
   }
 
   /** Cancels the scope's statements, and refuses those to come. */
-  abort(reason: Error): void {
+  abort(reason: Reason): void {
     this.#abortReason ??= reason;
-    this.#reject?.(reason);
-    this.cancelCalls(() => reason, 0);
+    this.#reject?.(reason());
+    this.cancelCalls(reason, 0);
     if (this.transaction && !this.transaction.parent && this.isOwner)
       this.transaction.session.connection.losePatience();
   }
 
-  cancelCalls(reason: () => Error, graceMs: number): void {
+  cancelCalls(reason: Reason, graceMs: number): void {
     for (const call of this.#calls) {
       if (call.owner instanceof Scope && call.owner.#isPartOf(this)) call.cancel(reason(), graceMs);
     }
@@ -70,7 +73,7 @@ export class Scope {
 
   throwIfAborted(): void {
     const reason = this.abortReason;
-    if (reason) throw reason;
+    if (reason) throw reason();
   }
 
   noteWrite(): void {

@@ -13,7 +13,7 @@ export async function shutDown(runner: ScopeRunner, calls: ReadonlySet<Call>, ti
   const isIdle = (): boolean => runner.owners.size + calls.size === 0;
   if (await waitUntil(isIdle, timeoutMs)) return;
   const reason = (): Error => shuttingDown(`This work was still running after ${timeoutMs} ms, and was cancelled.`);
-  for (const scope of runner.owners) scope.abort(reason());
+  for (const scope of runner.owners) scope.abort(reason);
   for (const call of calls) call.cancel(reason());
   await waitUntil(isIdle, ROLLBACK_MS);
 }

@@ -4,6 +4,7 @@ import type { NestedSelects } from '../results/nested-selects.js';
 import type { Runtime } from '../session/runtime.js';
 import type { SessionConnection } from '../session/session-connection.js';
 import { Session } from '../session/session.js';
+import type { Awaitable } from '../support/awaitable.js';
 import { Scope, type ScopeSetting } from './scope.js';
 import type { Transaction } from './transaction.js';
 
@@ -26,6 +27,18 @@ export class TransactionContext {
 
   enter<T>(scope: Scope, work: () => T): T {
     return this.#storage.run(scope, work);
+  }
+
+  /** Runs the user's work in a scope, until it settles or the scope is aborted. A thenable's `then` runs there too. */
+  race<T>(scope: Scope, work: () => Awaitable<T>): Promise<T> {
+    return this.#storage.run(scope, () => scope.race(work));
+  }
+
+  /** Where something that was opened in `home` runs now: in a NESTED scope it must not wait for that scope's end. */
+  userOf(home: Scope): Scope {
+    const { scope } = this;
+    const transaction = home.transaction!;
+    return transaction.isOpen && scope?.transaction?.session === transaction.session ? scope : home;
   }
 
   /** A scope that is a part of `parent`. */
@@ -70,5 +83,7 @@ const NONE: readonly SessionConnection[] = [];
 export function suspendedBy(outer: Scope | undefined): readonly SessionConnection[] {
   if (!outer) return NONE;
   const { suspended } = outer.setting;
-  return outer.transaction ? [...suspended, outer.transaction.session.connection] : suspended;
+  if (!outer.transaction) return suspended;
+  // A job that starts its next run from within each one would otherwise gather them all.
+  return [...suspended, outer.transaction.session.connection].filter((connection) => !connection.isClosed);
 }

@@ -28,6 +28,7 @@ export class TransactionHooks {
   /** Hooks that these add run too. The first failure ends it. */
   async runBeforeCommit(): Promise<void> {
     for (const hook of this.#hooks.beforeCommit) await hook();
+    this.#hooks.beforeCommit.length = 0;
   }
 
   /** The outcome is settled, so a failure is logged and the other hooks still run. */

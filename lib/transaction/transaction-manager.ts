@@ -48,7 +48,7 @@ export class TransactionManager {
     const context = this.#context;
     return this.run(async () => {
       const scope = context.within(context.scope!, { executorType: 'BATCH' });
-      const result = await context.enter(scope, work);
+      const result = await context.race(scope, work);
       await scope.transaction!.perform(scope, undefined, undefined, (call) => call.session.flush(call));
       return result;
     });

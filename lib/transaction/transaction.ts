@@ -90,7 +90,7 @@ export class Transaction {
     let isAdmitted = false;
     call.start(signal);
     try {
-      const admitted = this.#gate.admitCall(call);
+      const admitted = this.#hosts(call) ? this.#gate.admitGuest() : this.#gate.admitCall(call);
       if (admitted) await admitted;
       isAdmitted = true;
       const result = await work(call);
@@ -127,11 +127,20 @@ export class Transaction {
     return undefined;
   }
 
+  /** Sends the queued writes as a call of `scope`, whose timeout can then stop them. No other call may be under way. */
+  async flush(scope: Scope): Promise<void> {
+    const call = new Call(this.session, 'BATCH', scope);
+    scope.throwIfAborted();
+    call.start(undefined);
+    await this.session.flush(call).finally(() => call.finish());
+  }
+
   /** If it throws, `rollback` must follow. */
   async commit(): Promise<void> {
     if (this.#isOrphan) throw finished();
     this.#state = 'ended';
     await (this.#savepoint ? this.session.releaseSavepoint(this.#savepoint) : this.session.commit());
+    if (this.parent?.hasEnded) throw finished();
     await this.#leave();
   }
 
@@ -157,6 +166,11 @@ export class Transaction {
 
   get #isRollingBack(): boolean {
     return this.#state === 'rollingBack' || (this.parent !== undefined && this.parent.#isRollingBack);
+  }
+
+  /** A plugin has made this call, from a hook of one that is inside the gate. */
+  #hosts({ host }: Call): boolean {
+    return host !== undefined && host.isRunning && (host.owner as Scope | undefined)?.transaction === this;
   }
 
   async #nestLater(scope: Scope): Promise<Transaction> {
@@ -191,11 +205,7 @@ export class Transaction {
     if (isHalfDone()) await nextTurn();
     if (this.#child && this.#child.#state !== 'open') await this.#gate.drain().then(() => nextTurn());
     if (this.#veto) throw this.#veto;
-    if (!isHalfDone()) return;
-    const detail =
-      'The transaction was rolled back, because a transactional call inside it had written and was still running, ' +
-      'so only a part of its work could have been saved. Await that call, or give it REQUIRES_NEW.';
-    throw new TransactionError('UNFINISHED_SCOPE', detail);
+    if (isHalfDone()) throw unfinishedScope('had written and was still running, so only a part could have been saved');
   }
 
   /** Waits for the calls that are under way. Only the innermost savepoint can have any. */
@@ -211,6 +221,13 @@ export class Transaction {
     parent.#gate.leave();
     return undefined;
   }
+}
+
+export function unfinishedScope(fault: string): Error {
+  const detail =
+    `The transaction was rolled back, because a transactional call inside it ${fault}. ` +
+    'Await that call, or give it REQUIRES_NEW.';
+  return new TransactionError('UNFINISHED_SCOPE', detail);
 }
 
 export function finished(statement?: MappedStatement): Error {
