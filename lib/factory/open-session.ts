@@ -3,11 +3,11 @@ import { ConfigurationError } from '../errors/configuration-error.js';
 import type { ExecutorType } from '../mapping/settings.js';
 import { ManualSession } from '../session/manual-session.js';
 import { SqlSession } from '../session/sql-session.js';
-import { checkOptionNames } from '../support/check-option-names.js';
+import { BOOLEAN, oneOf, type OptionRules } from '../support/option-rules.js';
 import { ManagedSession } from '../transaction/managed-session.js';
 import { shuttingDown } from '../transaction/scope-runner.js';
 import { suspendedBy } from '../transaction/transaction-context.js';
-import { checkTransactionOptions } from '../transaction/transaction-options.js';
+import { checkOptions, isolationOf, TRANSACTION_RULES } from '../transaction/transaction-options.js';
 import type { Engine } from './engine.js';
 
 export interface SessionOptions {
@@ -18,20 +18,22 @@ export interface SessionOptions {
   readonly readOnly?: boolean;
 }
 
+const RULES: OptionRules<SessionOptions> = {
+  autoCommit: BOOLEAN,
+  executorType: oneOf('SIMPLE', 'REUSE', 'BATCH'),
+  isolation: TRANSACTION_RULES.isolation,
+  readOnly: BOOLEAN,
+};
+
 /** @internal */
 export function openSession({ runtime, dispatcher, configuration }: Engine, options: SessionOptions): SqlSession {
-  const {
-    autoCommit = false,
-    executorType = runtime.settings.defaultExecutorType,
-    isolation,
-    readOnly = false,
-  } = options;
-  checkOptionNames(options, ['autoCommit', 'executorType', 'isolation', 'readOnly'], 'openSession()');
-  checkTransactionOptions({ isolation, readOnly }, 'openSession()');
-  if (!['SIMPLE', 'REUSE', 'BATCH'].includes(executorType))
-    throw invalid('"executorType" to be SIMPLE, REUSE or BATCH');
-  if (typeof autoCommit !== 'boolean') throw invalid('"autoCommit" to be true or false');
-  if (autoCommit && (isolation || readOnly)) throw invalid('"autoCommit" to be false for "isolation" and "readOnly"');
+  checkOptions(options, RULES, 'openSession()');
+  const isolation = isolationOf(options);
+  const { autoCommit = false, executorType = runtime.settings.defaultExecutorType, readOnly = false } = options;
+  if (autoCommit && (isolation || readOnly)) {
+    const detail = 'openSession() needs "autoCommit" to be false for "isolation" and "readOnly".';
+    throw new ConfigurationError('INVALID_OPTION', detail);
+  }
 
   const { context, runner } = dispatcher;
   const { scope } = context;
@@ -48,8 +50,4 @@ export function openSession({ runtime, dispatcher, configuration }: Engine, opti
     loadAfterClose: context.loadLazily,
   });
   return new SqlSession(runtime, session);
-}
-
-function invalid(wanted: string): Error {
-  return new ConfigurationError('INVALID_OPTION', `openSession() needs ${wanted}.`);
 }

@@ -10,7 +10,7 @@ import { FairLock } from './fair-lock.js';
 import type { Runtime } from './runtime.js';
 import { isConnectionLost, ServerTransaction } from './server-transaction.js';
 
-/** How long a ROLLBACK, or a COMMIT past its deadline, may take before the connection is dropped. */
+/** How long a ROLLBACK, or anything past its transaction's deadline, may take before the connection is dropped. */
 const PATIENCE_MS = 5000;
 
 export interface ConnectionOptions {
@@ -141,7 +141,7 @@ export class SessionConnection {
       const connection = this.#transaction?.connection;
       this.#endTransaction();
       if (!connection?.isUsable || connection.transactionState === 'none') return;
-      const timer = setTimeout(() => connection.destroy(), PATIENCE_MS);
+      const timer = this.startPatience();
       try {
         await connection.rollback();
       } catch (error) {
@@ -153,10 +153,9 @@ export class SessionConnection {
     });
   }
 
-  /** Bounds the wait for a server that has gone silent, once the transaction's time is up. */
-  losePatience(): void {
-    const loan = this.#loan;
-    if (loan) setTimeout(() => this.#loan === loan && loan.connection.destroy(), PATIENCE_MS).unref();
+  /** Drops the connection if the server stays silent, unless the timer is cleared first. */
+  startPatience(): NodeJS.Timeout {
+    return setTimeout(() => this.#loan?.connection.destroy(), PATIENCE_MS);
   }
 
   close(): void {

@@ -1,4 +1,4 @@
-import type { Isolation, TransactionMode } from '../driver/connection.js';
+import type { TransactionMode } from '../driver/connection.js';
 import { TransactionError } from '../errors/transaction-error.js';
 import type { Awaitable } from '../support/awaitable.js';
 import { Attempt } from './attempt.js';
@@ -8,7 +8,7 @@ import { retryDelayMs } from './retry.js';
 import { rollsBack } from './rollback-rules.js';
 import type { Scope } from './scope.js';
 import type { TransactionContext } from './transaction-context.js';
-import type { TransactionOptions } from './transaction-options.js';
+import { isolationOf, type TransactionOptions } from './transaction-options.js';
 import { finished, Transaction } from './transaction.js';
 
 /** One call of `run`. */
@@ -143,10 +143,6 @@ function pause(scope: Scope, delayMs: number): Promise<unknown> {
   return scope
     .race(() => new Promise((wake) => (timer = setTimeout(wake, delayMs))))
     .finally(() => clearTimeout(timer));
-}
-
-function isolationOf({ isolation }: TransactionOptions): Isolation | undefined {
-  return isolation === 'DEFAULT' ? undefined : isolation;
 }
 
 export function shuttingDown(consequence: string): Error {

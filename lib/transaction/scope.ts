@@ -61,8 +61,7 @@ export class Scope {
     this.#abortReason ??= reason;
     this.#reject?.(reason());
     this.cancelCalls(reason, 0);
-    if (this.transaction && !this.transaction.parent && this.isOwner)
-      this.transaction.session.connection.losePatience();
+    if (this.isOwner) this.transaction?.losePatience();
   }
 
   cancelCalls(reason: Reason, graceMs: number): void {

@@ -2,6 +2,16 @@ import type { Isolation } from '../driver/connection.js';
 import { ConfigurationError } from '../errors/configuration-error.js';
 import { checkOptionNames } from '../support/check-option-names.js';
 import { didYouMean } from '../support/did-you-mean.js';
+import {
+  BOOLEAN,
+  integer,
+  isRecord,
+  MILLISECONDS,
+  oneOf,
+  TEXT,
+  type OptionRule,
+  type OptionRules,
+} from '../support/option-rules.js';
 
 const PROPAGATIONS = ['REQUIRED', 'REQUIRES_NEW', 'NESTED', 'SUPPORTS', 'NOT_SUPPORTED', 'MANDATORY', 'NEVER'] as const;
 const ISOLATIONS = ['DEFAULT', 'READ_UNCOMMITTED', 'READ_COMMITTED', 'REPEATABLE_READ', 'SERIALIZABLE'] as const;
@@ -36,61 +46,58 @@ export interface TransactionOptions {
   readonly name?: string;
 }
 
-/** Timers overflow beyond this, and then fire at once. */
-const MAX_DELAY_MS = 2 ** 31 - 1;
-
-/** Says what a value should have been, or nothing if it is right. */
-type Check = (value: unknown) => string | undefined;
-
-const expect =
-  (wanted: string, test: (value: unknown) => boolean): Check =>
-  (value) =>
-    test(value) ? undefined : `${wanted}.`;
-
-const oneOf =
-  (names: readonly string[]): Check =>
-  (value) =>
-    names.includes(value as string) ? undefined : `one of ${names.join(', ')}.${didYouMean(String(value), names)}`;
-
-const isDelay = (value: unknown): value is number => typeof value === 'number' && value >= 0 && value <= MAX_DELAY_MS;
-const isCount = (value: unknown): value is number => Number.isInteger(value) && (value as number) >= 0;
-const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 const isClass = (value: unknown): boolean => typeof value === 'function' && value.prototype !== undefined;
-const errorClasses = expect('an error class or an array of them', (value) => [value].flat().every(isClass));
 
-const OPTION_CHECKS: Readonly<Record<keyof TransactionOptions, Check>> = {
-  propagation: oneOf(PROPAGATIONS),
-  isolation: oneOf(ISOLATIONS),
-  readOnly: expect('true or false', (value) => typeof value === 'boolean'),
-  timeoutMs: expect('a number of milliseconds above 0', (value) => isDelay(value) && value > 0),
-  signal: expect('an AbortSignal', (value) => isObject(value) && 'aborted' in value),
-  noRollbackFor: errorClasses,
-  rollbackFor: errorClasses,
-  retry: expect(
-    'true, a number of retries or { attempts, delayMs, maxDelayMs }',
-    (value) => typeof value === 'boolean' || isCount(value) || isObject(value),
-  ),
-  name: expect('the name of a data source', (value) => typeof value === 'string'),
+const ERROR_CLASSES: OptionRule = {
+  expected: 'an error class or an array of them',
+  accepts: (value) => [value].flat().every(isClass),
+};
+const RETRY_COUNT = integer(0);
+
+export const TRANSACTION_RULES: OptionRules<TransactionOptions> = {
+  propagation: oneOf(...PROPAGATIONS),
+  isolation: oneOf(...ISOLATIONS),
+  readOnly: BOOLEAN,
+  timeoutMs: {
+    expected: 'a number of milliseconds above 0',
+    accepts: (value) => MILLISECONDS.accepts(value) && value !== 0,
+  },
+  signal: { expected: 'an AbortSignal', accepts: (value) => isRecord(value) && 'aborted' in value },
+  noRollbackFor: ERROR_CLASSES,
+  rollbackFor: ERROR_CLASSES,
+  retry: {
+    expected: 'true, a number of retries or { attempts, delayMs, maxDelayMs }',
+    accepts: (value) => BOOLEAN.accepts(value) || RETRY_COUNT.accepts(value) || isRecord(value),
+  },
+  name: TEXT,
 };
 
-const RETRY_CHECKS: Readonly<Record<keyof RetryOptions, Check>> = {
-  attempts: expect('a whole number from 1', (value) => isCount(value) && value > 0),
-  delayMs: expect('a number of milliseconds', isDelay),
-  maxDelayMs: expect('a number of milliseconds', isDelay),
+const RETRY_RULES: OptionRules<RetryOptions> = {
+  attempts: integer(1),
+  delayMs: MILLISECONDS,
+  maxDelayMs: MILLISECONDS,
 };
+
+export function isolationOf({ isolation }: TransactionOptions): Isolation | undefined {
+  return isolation === 'DEFAULT' ? undefined : isolation;
+}
 
 /** `owner` says whose options they are, such as `@Transactional on OrderService.place`. */
 export function checkTransactionOptions(options: TransactionOptions, owner = 'A transaction'): void {
-  if (!isObject(options)) throw new ConfigurationError('INVALID_OPTION', `${owner} takes its options as an object.`);
-  check(options, OPTION_CHECKS, owner);
-  if (isObject(options.retry)) check(options.retry, RETRY_CHECKS, `${owner}'s "retry"`);
+  checkOptions(options, TRANSACTION_RULES, owner);
+  if (typeof options.retry === 'object') checkOptions(options.retry, RETRY_RULES, `${owner}'s "retry"`);
 }
 
-function check(options: object, checks: Readonly<Record<string, Check>>, owner: string): void {
+/** Throws at the first fault. It runs for each transaction, so it allocates nothing while all is well. */
+export function checkOptions(options: unknown, rules: Readonly<Record<string, OptionRule>>, owner: string): void {
+  if (!isRecord(options)) throw new ConfigurationError('INVALID_OPTION', `${owner} takes its options as an object.`);
   for (const name in options) {
-    if (!Object.hasOwn(checks, name)) checkOptionNames(options, Object.keys(checks), owner);
-    const value = (options as Record<string, unknown>)[name];
-    const wanted = value === undefined ? undefined : checks[name]?.(value);
-    if (wanted) throw new ConfigurationError('INVALID_OPTION', `${owner} needs "${name}" to be ${wanted}`);
+    if (!Object.hasOwn(rules, name)) checkOptionNames(options, Object.keys(rules), owner);
+    const rule = rules[name];
+    const value = options[name];
+    if (value === undefined || !rule || rule.accepts(value)) continue;
+    const suggestion =
+      typeof value === 'string' ? didYouMean(value, [...PROPAGATIONS, ...ISOLATIONS].filter(rule.accepts)) : '';
+    throw new ConfigurationError('INVALID_OPTION', `${owner} needs "${name}" to be ${rule.expected}.${suggestion}`);
   }
 }

@@ -29,6 +29,8 @@ export class Transaction {
   #child: Transaction | undefined;
   #state: 'open' | 'committing' | 'rollingBack' | 'ended' = 'open';
   #veto: Error | undefined;
+  #patience: NodeJS.Timeout | undefined;
+  #hasLeft = false;
 
   constructor(session: Session, parent?: Transaction) {
     this.session = session;
@@ -68,6 +70,11 @@ export class Transaction {
       `Isolation ${wanted} was asked for inside a transaction that runs at ` +
       `${connection.isolation ?? "the server's default"}. Give the outer one the same, or use REQUIRES_NEW.`;
     throw new TransactionError('ISOLATION_CONFLICT', detail);
+  }
+
+  /** Its time is up, so it must end soon even if the server has gone silent. */
+  losePatience(): void {
+    if (!this.#hasLeft && !this.#isOrphan) this.#patience ??= this.session.connection.startPatience();
   }
 
   addParticipant(scope: Scope): void {
@@ -215,6 +222,8 @@ export class Transaction {
   }
 
   #leave(): Awaitable<void> {
+    this.#hasLeft = true;
+    clearTimeout(this.#patience);
     const { parent } = this;
     if (!parent) return this.session.close();
     parent.#child = undefined;

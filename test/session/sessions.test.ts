@@ -45,7 +45,7 @@ describeDatabases('a session', (db) => {
 
   it('refuses unknown options', () => {
     expect(() => ledger.factory.openSession({ autocommit: true } as any)).toThrow(/Did you mean "autoCommit"/);
-    expect(() => ledger.factory.openSession({ executorType: 'batch' as any })).toThrow(/SIMPLE, REUSE or BATCH/);
+    expect(() => ledger.factory.openSession({ executorType: 'batch' as any })).toThrow(/SIMPLE, REUSE, BATCH/);
   });
 
   it('keeps its cached list safe from the caller', async () => {
