@@ -51,6 +51,7 @@ describe('reading a URL', () => {
     ['jdbc:mysql:replication://a/shop', /`replicas`/],
     ['mysql://db/shop?allowMultiQuery=true', /"allowMultiQuery". Did you mean "allowMultiQueries"/],
     ['mysql://db/shop?allowMultiQueries=ture', /allowMultiQueries: 0, 1, true/],
+    ['mysql://app:p@ss?w=rd@db/shop', /position 1.*%3F/],
     ['mysql://db/shop?sslMode=REQUIRD', /sslMode: disabled/],
     ['mysql://db/shop?forceEncryption=true', /unknown parameter "forceEncryption"/],
     ['mysql://db/shop?trustCertificateKeyStoreUrl=file:a.jks', /`ssl` option/],
@@ -77,6 +78,9 @@ describe('reading a URL', () => {
       'mysql://db/shop?password:hunter2',
       'mysql://db/shop?useSSL=false;password=hunter2',
       'mysql://db/shop?serverTimezone=UTC;password=hunter2',
+      'mysql://db/shop?user=app;password=hunter2',
+      'postgres://db/shop?user=app?password=hunter2',
+      'postgres://db/shop?dbname=shop password=hunter2',
     ];
     for (const url of urls) {
       const said = inspect(await read(url).catch((error) => error), { depth: 5 });
@@ -109,6 +113,14 @@ describe('reading a URL', () => {
     });
     await fc.assert(property, { seed: 3, numRuns: 400 });
   });
+
+  it.each(['?', '?a=', '?&', '@', '@,', ',a', ':', '[:', '&amp;', '"', '%'])(
+    'ends on a long run of %j',
+    async (run) => {
+      const outcome = await read(`mysql://${run.repeat(16_000 / run.length)}/=`).catch((error) => error);
+      expect(Array.isArray(outcome) || outcome instanceof MybatisError).toBe(true);
+    },
+  );
 });
 
 describe('the options', () => {

@@ -1,4 +1,5 @@
 import { databaseError, type DatabaseError, type DatabaseErrorCode } from '../../errors/database-error.js';
+import { hideValues, type Mask } from '../hide-values.js';
 import type { ClientError } from './mysql2.js';
 
 const ERRNOS: readonly (readonly [DatabaseErrorCode, ...number[]])[] = [
@@ -28,6 +29,15 @@ const PASSING_REFUSALS = [1040, 1047, 1053, 1203, 1226, 1927];
 const NETWORK_CODE = /^(?:E[A-Z]+|EAI_\w+|PROTOCOL_CONNECTION_LOST)$/;
 const NETWORK_MESSAGE = /socket disconnected|ECONNRESET|EPIPE/;
 
+const MASKS: readonly Mask[] = [
+  // A syntax error quotes the SQL with its values in it, so the quotation ends before the first literal.
+  [/^([^']* near '[^']*?)(?:'|\b\d).*(' at line \d+)$/s, '$1...$2'],
+  [/^(Duplicate entry ').*(' for key )/s, '$1...$2'],
+  [/^([^']* (?:value|string): ').*(' for (?:column|function) )/s, '$1...$2'],
+  [/^([^']* (?:value|string|error): ').*/s, "$1...'"],
+  [/^([^']* is out of range in ').*/s, "$1...'"],
+];
+
 const LOGIN_ADVICE: Readonly<Record<string, string>> = {
   HANDSHAKE_NO_SSL_SUPPORT: 'The data source asks for TLS. Turn it on in the server, or write sslMode=DISABLED.',
   HANDSHAKE_SSL_ERROR: "If the server's certificate is from an authority of your own, name it in `ssl.ca`.",
@@ -39,6 +49,7 @@ const LOGIN_ADVICE: Readonly<Record<string, string>> = {
 export function statementError(cause: ClientError, isCancelled: boolean): DatabaseError {
   if (cause.fatal) return connectionLost(cause);
   const code = isCancelled && cause.errno === SORT_ABORTED ? 'STATEMENT_CANCELLED' : codeOf(cause);
+  hideValues(cause, MASKS, ['sqlMessage']);
   return translated(code, cause.message, cause);
 }
 

@@ -1,5 +1,6 @@
 import { databaseError, type DatabaseErrorCode } from '../../errors/database-error.js';
 import { messageOf, MybatisError } from '../../errors/mybatis-error.js';
+import { hideValues, type Mask } from '../hide-values.js';
 
 /** The fields of an error that the server sent. Its `detail` quotes the row's values, so no message includes it. */
 interface ServerError extends Error {
@@ -26,6 +27,14 @@ const CODES: Readonly<Record<string, DatabaseErrorCode>> = {
   '57014': 'STATEMENT_TIMEOUT',
 };
 
+const MASKS: readonly Mask[] = [
+  [/^(value ").*(" is out of range )/s, '$1...$2'],
+  [/^(invalid value ").*(" for )/s, '$1...$2'],
+  [/^(").*(" is (?:out of range|not a valid) )/s, '$1...$2'],
+  [/^([^"]*: ").*"$/s, '$1..."'],
+];
+const FIELDS_WITH_VALUES = ['detail', 'where', 'internalQuery'];
+
 const INDETERMINATE_TYPE = '42P18';
 
 /** Too many connections, or a server that is starting, stopping or out of reach of its pooler. */
@@ -39,6 +48,7 @@ export function isServerError(error: unknown): error is ServerError {
 
 export function statementError(cause: unknown, wasCancelled: boolean): MybatisError {
   if (!isServerError(cause)) return databaseError('DATABASE_ERROR', messageOf(cause), { cause });
+  hideValues(cause, MASKS, FIELDS_WITH_VALUES);
   const known = CODES[cause.code] ?? CODES[cause.code.slice(0, 2)] ?? 'DATABASE_ERROR';
   const hint = cause.code === INDETERMINATE_TYPE ? 'Give that parameter a type, as in #{name}::text.' : cause.hint;
   const code = known === 'STATEMENT_TIMEOUT' && wasCancelled ? 'STATEMENT_CANCELLED' : known;

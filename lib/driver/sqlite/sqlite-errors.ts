@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { databaseError, type DatabaseErrorCode } from '../../errors/database-error.js';
 import { messageOf, MybatisError } from '../../errors/mybatis-error.js';
+import { hideValues, type Mask } from '../hide-values.js';
 
 const BUSY = 5;
 const BUSY_SNAPSHOT = 517;
@@ -34,6 +35,8 @@ const HINTS: Readonly<Partial<Record<DatabaseErrorCode, string>>> = {
   SERIALIZATION_FAILURE: '. Another transaction has written since this one first read. Run it again, as `retry` does.',
 };
 
+const MASKS: readonly Mask[] = [[/^(bad JSON path: '|JSON path error near ').*/s, "$1...'"]];
+
 interface NativeError {
   readonly code?: string;
   readonly rawCode?: number;
@@ -42,6 +45,7 @@ interface NativeError {
 export function translateError(cause: unknown): MybatisError {
   if (cause instanceof MybatisError) return cause;
   const { code: vendorCode, rawCode = 0 } = cause as NativeError;
+  if (cause instanceof Error) hideValues(cause, MASKS);
   const message = messageOf(cause);
   const code = CODES_BY_MESSAGE.get(message) ?? CODES[rawCode] ?? CODES[rawCode & 0xff] ?? 'DATABASE_ERROR';
   return databaseError(code, message + (HINTS[code] ?? ''), { cause, vendorCode });

@@ -29,6 +29,9 @@ const OTHER_JDBC_SCHEME = /^jdbc:([a-z\d]+):/i;
 const QUERY_START = /\?(?=&*(?:[\w.-]+(?:[=&]|$)|$))/g;
 const LOCATION = /^(?:\[([\da-f:.]+(?:%[\w.]+)?)\]|([\p{L}\p{N}_.%-]*))(?::(\d*))?(?:\/([^/?=]*)\/?)?$/iu;
 const SEVERAL_HOSTS = /^[a-z]+:\/\/|^\/\/(?:[^/?]*@)?[^/?@,]+,[^/?@]+(?:[/?][^@]*)?$/i;
+/** It would become part of a user's or a database's name, which servers quote when they refuse a login. */
+const STRAY_PASSWORD = /[;?,\s](?:password|pwd)=/i;
+const TAKES_ANY_TEXT = /pass|pwd|initSql|sessionVariables/i;
 const EXAMPLES = 'mysql://user:password@host:3306/shop, postgres://user:password@host/shop or sqlite:shop.db';
 
 /** No message quotes the URL: in one that does not parse, any part may be the password. */
@@ -98,6 +101,9 @@ function parseQuery(query: string): ParameterList {
   const pairs = query.split(/&(?:amp;)*/).filter((pair) => pair.trim() !== '');
   return pairs.map((pair) => {
     const [name = '', ...value] = pair.split('=');
+    if (!TAKES_ANY_TEXT.test(name) && STRAY_PASSWORD.test(decode(value.join('=')))) {
+      throw invalidUrl('has its password inside another parameter. Separate parameters with &.');
+    }
     return [decode(name).trim(), decode(value.join('='))];
   });
 }

@@ -63,10 +63,14 @@ export class UrlParameters {
   /** Of the parameters that nobody asked for, refuses those that may matter, and warns of the others. */
   reportUnknown(harmless: readonly string[], logger: MybatisLogger): void {
     const known = new Set([...this.#asked.keys(), ...harmless.map(keyOf)]);
-    this.#list.forEach(([name], index) => {
+    this.#list.forEach(([name, value], index) => {
       if (known.has(keyOf(name))) return;
       const label = this.#mayBeSecret(index) ? ` at position ${index + 1}` : ` "${name}"`;
       const fault = `The database URL has an unknown parameter${label}.`;
+      // In `app:p@ss?w=rd@db`, a piece of the password has been taken for the host.
+      if (`${name}${value}`.includes('@')) {
+        throw new ConfigurationError('UNKNOWN_OPTION', `${fault} If it is part of the password, write ? as %3F.`);
+      }
       const suggestion = didYouMean(name, this.#asked.values());
       if (suggestion || ABOUT_SECURITY.test(name)) throw new ConfigurationError('UNKNOWN_OPTION', fault + suggestion);
       logger.warn(`${fault} It is ignored.`, LOG_CONTEXT);
