@@ -75,7 +75,10 @@ class BodyExpander {
     }
     this.#open.push({ fragment: id, location: include.location });
     this.#spend(0, depth);
+    const before = into.length;
     if (fragment?.isValid) this.expand(fragment.element.children, this.#scopeOf(include, inherited), depth + 1, into);
+    const last = into.at(-1);
+    if (into.length > before && last?.kind === 'text') into[into.length - 1] = { ...last, endsFragment: true };
     this.#open.pop();
   }
 

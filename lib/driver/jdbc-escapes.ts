@@ -1,28 +1,41 @@
 import type { MarkedSql } from '../sql/marked-sql.js';
+import type { SqlSyntax } from '../sql/sql-syntax.js';
+import { codeTokens } from '../sql/sql-tokens.js';
 
 export interface NativeSql extends MarkedSql {
   /** It was `{? = call f()}` and is now a select of one cell. Its first mark is gone, so skip the first value. */
   readonly returnsValue: boolean;
 }
 
-const COMMENTS = String.raw`(?:\s|/\*(?:[^*]|\*(?!/))*\*/|(?:--|#)[^\n]*(?:\n|$))*`;
-const CALL_START = new RegExp(String.raw`^${COMMENTS}\{\s*(\?\s*=\s*)?call\b\s*`, 'i');
-const CALL_END = new RegExp(String.raw`\}[\s;]*(?:(?=/\*|--|#)${COMMENTS})?$`);
+/** Spares all other statements from being lexed. */
+const MAY_BE_CALL = /\{\s*(?:\?\s*=\s*)?call\b/i;
 
 /** Drops a trailing `;`, and turns `{call p(?)}` into `CALL p(?)` and `{? = call f(?)}` into `SELECT f(?)`. */
-export function toNativeSql({ sql: text, marks }: MarkedSql): NativeSql {
+export function toNativeSql({ sql: text, marks }: MarkedSql, syntax: SqlSyntax): NativeSql {
   const sql = withoutTerminator(text);
-  const start = sql.includes('{') ? CALL_START.exec(sql) : null;
-  const end = start && CALL_END.exec(sql);
-  if (!start || !end) return { sql, marks, returnsValue: false };
+  const native = sql.includes('{') && MAY_BE_CALL.test(sql) ? nativeCall({ sql, marks }, syntax) : undefined;
+  return native ?? { sql, marks, returnsValue: false };
+}
 
-  const returnsValue = start[1] !== undefined;
+/** It goes by tokens, since a string may hold a brace or what looks like a comment. */
+function nativeCall({ sql, marks }: MarkedSql, syntax: SqlSyntax): NativeSql | undefined {
+  const tokens = codeTokens(sql, syntax);
+  while (tokens.at(-1)?.text === ';') tokens.pop();
+  const returnsValue = tokens[1]?.text === '?';
+  const opening = returnsValue ? ['{', '?', '=', 'call'] : ['{', 'call'];
+  const call = tokens.slice(opening.length, -1);
+  const isEscape = opening.every((word, index) => tokens[index]?.text.toLowerCase() === word);
+  if (!isEscape || call.length === 0 || tokens.at(-1)!.text !== '}') return undefined;
+
   const verb = returnsValue ? 'SELECT ' : 'CALL ';
-  const call = sql.slice(start[0].length, end.index).trimEnd();
-  const shift = verb.length - start[0].length;
+  // Comments stay, since one may be MySQL's `/*! */`, whose two ends belong together.
+  const [start, end] = [tokens[opening.length - 1]!.end, tokens.at(-1)!.start];
+  const hasArguments = call.some(({ text }) => text === '(');
+  const body = sql.slice(start, end).trimStart();
+  const shift = verb.length - (end - body.length);
   return {
-    sql: verb + (call.includes('(') ? call : `${call}()`),
-    marks: marks.filter((mark) => mark >= start[0].length).map((mark) => mark + shift),
+    sql: verb + (hasArguments ? body.trimEnd() : `${body}()`),
+    marks: marks.filter((mark) => mark >= start).map((mark) => mark + shift),
     returnsValue,
   };
 }

@@ -1,7 +1,8 @@
 import { ScriptError } from '../errors/script-error.js';
 import { type Draft, UnreadValue } from './draft.js';
 import type { Layout } from './layout.js';
-import type { MarkPlace } from './reading.js';
+import { quotedPlaceholder } from './quoted-placeholder.js';
+import { swallowedPlaceholder } from './run-on-comment.js';
 import type { ParameterMapping, RenderedSql } from './script.js';
 
 const NO_LOOPS: readonly string[] = [];
@@ -20,6 +21,7 @@ function withLiveMarks(rendered: RenderedSql, places: Layout['places']): Rendere
   rendered.values.forEach((value, index) => {
     const place = places?.get(index);
     if (place === 'string' || place === 'quoted-name') throw quotedPlaceholder(rendered.parameters[index]!, place);
+    if (place === 'run-on-comment') throw swallowedPlaceholder(rendered.parameters[index]!);
     if (place !== 'comment' && value instanceof UnreadValue) throw value.error;
   });
   return {
@@ -30,16 +32,6 @@ function withLiveMarks(rendered: RenderedSql, places: Layout['places']): Rendere
       .map((parameter, index) => (places?.get(index) === 'conditional' ? withinComment(parameter) : parameter))
       .filter(isLive),
   };
-}
-
-function quotedPlaceholder({ property, location }: ParameterMapping, place: MarkPlace): ScriptError {
-  const advice =
-    place === 'string'
-      ? `Write #{${property}} without the quotes. For a pattern, write LIKE CONCAT('%', #{${property}}, '%'), ` +
-        `or $like{#{${property}}} on any database.`
-      : `For a value, leave the quotes out. For a name, write \${${property}}.`;
-  const detail = `#{${property}} is inside quotes, where nothing can be bound. ${advice}`;
-  return new ScriptError('MISPLACED_PLACEHOLDER', detail, { location });
 }
 
 /** A server that skips a conditional comment knows no strings in it, so a value could end the comment. */

@@ -8,6 +8,8 @@ import { Draft, type Step } from './draft.js';
 import { LayoutCache } from './layout-cache.js';
 import { compileBody } from './nodes/compile-body.js';
 import { type BareMarkBinder, compileParameterMap } from './parameter-map.js';
+import { warnOfQuotedPlaceholders } from './quoted-placeholder.js';
+import { mayEndFragmentInComment } from './run-on-comment.js';
 import { createScriptContext, type ScriptContext } from './script-context.js';
 import type { ScriptOptions } from './script-options.js';
 import type { ParameterMapping, RenderedSql, Script, SqlPreview } from './script.js';
@@ -20,7 +22,9 @@ export function compileScript(nodes: readonly XmlNode[], options: ScriptOptions)
   const body = withSqlFunctions(nodes, options);
   const isStatic = body.every(isFixedText);
   const context = createScriptContext(options, isStatic);
-  return new CompiledScript(isStatic ? compileFixedText(body, ' ', context) : compileBody(body, context), context);
+  warnOfQuotedPlaceholders(body, context);
+  const isOnePiece = isStatic && !body.some(mayEndFragmentInComment);
+  return new CompiledScript(isOnePiece ? compileFixedText(body, ' ', context) : compileBody(body, context), context);
 }
 
 /** Compiles the SQL that a provider returned during a call, and throws its faults. */

@@ -1,9 +1,10 @@
-import { IN_CODE } from '../sql/lexical-state.js';
+import { IN_CODE, isInLineComment } from '../sql/lexical-state.js';
 import type { MarkedSql } from '../sql/marked-sql.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
 import { trimEnd, trimStart } from './edges.js';
 import type { Fragment } from './fragment.js';
 import type { MarkPlace } from './reading.js';
+import { COMMENT_LIMIT } from './run-on-comment.js';
 import { SubstitutionGuard } from './safety/substitution-guard.js';
 import { shrinkWhiteSpace } from './shrink-white-space.js';
 
@@ -22,16 +23,22 @@ export function layOut(fragments: readonly Fragment[], syntax: SqlSyntax, shrink
   let places: Map<number, MarkPlace> | undefined;
   let sql = '';
   let state = IN_CODE;
+  let commentRunsOn = false;
   for (let index = 0; index < parts.length; index++) {
     const part = guard === undefined ? parts[index]! : guard.admit(index, state, sql.length);
+    if (part === COMMENT_LIMIT) commentRunsOn = isInLineComment(state);
     if (part.text === '') continue;
+    const runOnLength: number = commentRunsOn ? `${part.text}\n`.indexOf('\n') : 0;
     const reading = part.read(syntax, state);
     for (let mark = 0; mark < part.marks.length; mark++) {
-      if (reading.places !== undefined) (places ??= new Map()).set(marks.length, reading.places[mark]!);
+      const place = reading.places?.[mark];
+      const isSwallowed = place === 'comment' && part.marks[mark]! < runOnLength;
+      if (place !== undefined) (places ??= new Map()).set(marks.length, isSwallowed ? 'run-on-comment' : place);
       marks.push(sql.length + part.marks[mark]!);
     }
     sql += part.text;
     state = reading.exit;
+    commentRunsOn &&= runOnLength === part.text.length && isInLineComment(state);
   }
   const joined = shrinks ? shrinkWhiteSpace({ sql, marks }, guard?.quotedValues ?? [], syntax) : { sql, marks };
   return { sql: joined.sql, marks: joined.marks, places };

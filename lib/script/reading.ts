@@ -4,8 +4,8 @@ import type { SqlSyntax } from '../sql/sql-syntax.js';
 import { tokenize } from '../sql/sql-tokens.js';
 import { type Cue, cuesOf } from './safety/cues.js';
 
-/** Where a mark stands. `conditional` is code inside MySQL's `/*!`. */
-export type MarkPlace = 'code' | 'conditional' | 'comment' | 'string' | 'quoted-name';
+/** Where a mark stands. `conditional` is code inside MySQL's `/*!`. A `run-on-comment` has outlasted its element. */
+export type MarkPlace = 'code' | 'conditional' | 'comment' | 'run-on-comment' | 'string' | 'quoted-name';
 
 /** What a fragment means in one syntax, after what came before it. */
 export class Reading {

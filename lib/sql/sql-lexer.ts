@@ -56,7 +56,7 @@ export class SqlLexer {
     const continuesEscapes = this.#afterEscapeString;
     this.#afterEscapeString = false;
     const kind = this.#quoted(continuesEscapes) ?? this.#plain();
-    // A last "-" may yet begin a comment, which an escape string continues across.
+    // A last "-" may yet begin a line comment, which an escape string continues across.
     if (this.#carry === '-') this.#afterEscapeString = continuesEscapes;
     return kind;
   }
@@ -72,6 +72,7 @@ export class SqlLexer {
       return !mysqlComments || after <= 32 || after === 127 ? this.#begin('comment', 2, '\n') : undefined;
     }
     if (first === '/' && text[start + 1] === '*') {
+      this.#afterEscapeString = false;
       if (mysqlComments && this.#take(CONDITIONAL_OPENER)) {
         this.#conditional = true;
         return 'comment';
@@ -188,7 +189,8 @@ export class SqlLexer {
       const char = text[this.end++];
       if (char === '\\' && open.backslashEscapes) {
         if (this.end++ === text.length) this.#carry = char;
-      } else if (char === open.closer && text[this.end] === char && char !== ']') {
+      } else if (char === open.closer && text[this.end] === char && (char !== ']' || this.#syntax.mysqlComments)) {
+        // MariaDB doubles a "]" like any other quote. SQLite has no escape for it.
         this.end++;
       } else if (char === open.closer) {
         this.#afterEscapeString = open.backslashEscapes && !this.#syntax.backslashEscapes;

@@ -18,6 +18,8 @@ export interface XmlText {
   readonly text: string;
   /** Where the text starts. */
   readonly location: SourceLocation;
+  /** It is the last node that an `<include>` brought in. */
+  readonly endsFragment?: true;
 }
 
 export type XmlNode = XmlElement | XmlText;

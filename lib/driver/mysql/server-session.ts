@@ -10,6 +10,9 @@ import type { Wire } from './wire.js';
 const ANSI_QUOTES: SqlSyntax = { ...MYSQL.syntax, doubleQuotes: 'identifier' };
 const NO_BACKSLASH_ESCAPES: SqlSyntax = { ...MYSQL.syntax, backslashEscapes: false };
 const BOTH_MODES: SqlSyntax = { ...ANSI_QUOTES, backslashEscapes: false };
+/** MariaDB's alone: MySQL 5.7 has a mode of that name, in which a bracket is a syntax error. */
+const MSSQL: SqlSyntax = { ...ANSI_QUOTES, bracketIdentifiers: true };
+const MSSQL_WITHOUT_ESCAPES: SqlSyntax = { ...MSSQL, backslashEscapes: false };
 
 const SERVER_NAME = "CONCAT(@@hostname, ':', @@port)";
 // The LIMIT overrides a sql_select_limit of 0.
@@ -90,7 +93,8 @@ export class ServerSession {
     }
     const modes = mode.split(',');
     const hasEscapes = !modes.includes('NO_BACKSLASH_ESCAPES');
-    if (modes.includes('ANSI_QUOTES')) this.syntax = hasEscapes ? ANSI_QUOTES : BOTH_MODES;
+    if (modes.includes('MSSQL')) this.syntax = hasEscapes ? MSSQL : MSSQL_WITHOUT_ESCAPES;
+    else if (modes.includes('ANSI_QUOTES')) this.syntax = hasEscapes ? ANSI_QUOTES : BOTH_MODES;
     else this.syntax = hasEscapes ? MYSQL.syntax : NO_BACKSLASH_ESCAPES;
     this.quote = hasEscapes ? quoteWithBackslashes : quoteWithoutBackslashes;
     this.generatesOnZero = !modes.includes('NO_AUTO_VALUE_ON_ZERO');

@@ -56,7 +56,7 @@ export class StatementRunner {
   }
 
   plan(command: Command): Plan {
-    const { sql, marks, returnsValue } = toNativeSql(command);
+    const { sql, marks, returnsValue } = toNativeSql(command, this.#session.syntax);
     const isCompound = this.#config.allowMultiQueries && sql.includes(';');
     return { sql, marks, returnsValue, command, isCompound, effect: effectOf(sql, this.#session.syntax, isCompound) };
   }

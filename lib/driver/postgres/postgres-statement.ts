@@ -29,7 +29,7 @@ export interface PostgresStatement {
 }
 
 export function readStatements(command: MarkedSql, syntax: SqlSyntax): PostgresStatement[] {
-  const native = toNativeSql(command);
+  const native = toNativeSql(command, syntax);
   const isEscape = !command.sql.startsWith(native.sql);
   return splitStatements(native, syntax, opensAtomicBody).map((statement) => {
     check(statement);

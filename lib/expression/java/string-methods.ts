@@ -4,6 +4,8 @@ import { failure } from '../values/value-kinds.js';
 import { indexWithin, type Methods, rangeWithin } from './method-table.js';
 import { javaPattern, javaReplacement, javaSplit } from './patterns.js';
 
+const MAX_REPEATED_LENGTH = 1_000_000;
+
 /** Java's `trim` takes control characters and spaces, and no other white space. */
 export function javaTrim(text: string): string {
   let start = 0;
@@ -42,6 +44,12 @@ function formatted(value: unknown, conversion: string, precision: string | undef
   throw failure('A format may hold only %s, %d, %f, %x and %%.');
 }
 
+/** The count may come from a request, where a few digits must not cost a gigabyte. */
+function repeated(text: string, count: number): string {
+  if (count >= 0 && text.length * count <= MAX_REPEATED_LENGTH) return text.repeat(count);
+  throw failure(`repeat() takes a count from 0 up, and makes at most ${MAX_REPEATED_LENGTH} characters.`);
+}
+
 /** A number is a character's code. */
 const sought = (value: unknown): string => (typeof value === 'number' ? String.fromCharCode(value) : toText(value));
 
@@ -68,7 +76,7 @@ export const STRING_METHODS: Methods<string> = {
   compareTo: (text, [other]) => compareText(text, toText(other)),
   compareToIgnoreCase: (text, [other]) => compareText(text.toLowerCase(), toText(other).toLowerCase()),
   concat: (text, [other]) => text + toText(other),
-  repeat: (text, [count]) => text.repeat(toNumber(count)),
+  repeat: (text, [count]) => repeated(text, toNumber(count)),
   replace: (text, [part, by]) => text.replaceAll(toText(part), () => toText(by)),
   replaceAll: (text, [pattern, by]) => text.replace(javaPattern(toText(pattern), 'g'), javaReplacement(toText(by))),
   replaceFirst: (text, [pattern, by]) => text.replace(javaPattern(toText(pattern), ''), javaReplacement(toText(by))),

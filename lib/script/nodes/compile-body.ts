@@ -1,6 +1,7 @@
 import { ScriptError } from '../../errors/script-error.js';
 import type { XmlElement, XmlNode, XmlText } from '../../xml/xml-node.js';
 import { sequence, type Step } from '../draft.js';
+import { limitComment, mayEndFragmentInComment, mayEndInLineComment } from '../run-on-comment.js';
 import type { ScriptContext } from '../script-context.js';
 import { compileFixedText, compileText } from '../text/compile-text.js';
 import { compileBind } from './bind.js';
@@ -40,7 +41,9 @@ class NodeCompiler implements BodyCompiler {
   }
 
   body(nodes: readonly XmlNode[]): Step {
-    return sequence(nodes.map((node) => this.#node(node)));
+    const steps = nodes.map((node) => this.#node(node));
+    const mayEndInComment = nodes.some((node) => node.kind === 'text' && mayEndInLineComment(node.text));
+    return sequence(mayEndInComment ? [...steps, limitComment] : steps);
   }
 
   text(text: string, { location }: XmlElement): Step {
@@ -54,7 +57,8 @@ class NodeCompiler implements BodyCompiler {
   }
 
   #node(node: XmlNode): Step {
-    if (node.kind === 'text') return this.#text(node);
+    if (node.kind === 'text')
+      return mayEndFragmentInComment(node) ? sequence([this.#text(node), limitComment]) : this.#text(node);
     const compile = ELEMENTS.get(node.name);
     if (compile === undefined)
       this.#fault(node, `<${node.name}> can't stand here. Use ${[...ELEMENTS.keys()].join(', ')}.`);

@@ -13,6 +13,7 @@ import {
   MAX_ITEM_LENGTH,
 } from './plain-values.js';
 import { unsafe } from './refusal.js';
+import { dependsOnSyntax, firstPartAfterSyntaxChange } from './syntax-change.js';
 
 const NAME_CHARACTER = /[\w$.\u0080-\uffff]/;
 const LEADING_NAME = /^[\w$.\u0080-\uffff]*/;
@@ -36,6 +37,7 @@ export class SubstitutionGuard {
   /** The name or the number that the SQL so far ends in, which a value would continue. */
   #wordBefore = '';
   #characterBefore = ' ';
+  #syntaxChangesAt: number | undefined;
 
   constructor(parts: readonly Fragment[], syntax: SqlSyntax) {
     this.#parts = parts;
@@ -68,7 +70,7 @@ export class SubstitutionGuard {
     const { open, carry } = state;
     if (open?.kind === 'comment') return this.#inComment(text, origin, carry);
     if (open?.closer.startsWith('$')) return this.#inDollarQuotes(text, origin, state);
-    if (open !== undefined) return this.#inQuotes(text, origin, open, state);
+    if (open !== undefined) return this.#inQuotes(text, origin, index, open, state);
     if (carry.startsWith('/*')) return ` ${this.#inComment(text, origin, '')}`;
     if (carry.startsWith('$') || (carry === '--' && !/^\w/.test(text))) {
       throw unsafe(origin, `comes right after "${carry}", and would decide what that means.`);
@@ -103,13 +105,22 @@ export class SubstitutionGuard {
     return part === undefined || part.origin !== undefined ? '' : LEADING_NAME.exec(part.text)![0];
   }
 
-  #inQuotes(text: string, origin: Origin, open: Enclosure, { carry, conditional }: LexicalState): string {
+  #inQuotes(
+    text: string,
+    origin: Origin,
+    index: number,
+    open: Enclosure,
+    { carry, conditional }: LexicalState,
+  ): string {
     const { closer } = open;
     if (carry !== '' && (text === '' || text.startsWith(closer) || text.startsWith('\\'))) {
       throw unsafe(origin, 'comes right after a backslash, which would undo its escaping.');
     }
     if (closer === ']' && text.includes(closer)) throw unsafe(origin, 'holds a "]", which has no escape inside [ ].');
     if (conditional && /[*/]/.test(text)) throw unsafe(origin, 'holds "*" or "/", and could end the /*! */ round it.');
+    if (dependsOnSyntax(text, closer) && index >= (this.#syntaxChangesAt ??= firstPartAfterSyntaxChange(this.#parts))) {
+      throw unsafe(origin, "can't be escaped after a statement that may change how strings are read.");
+    }
     // Only MySQL reads on after a NUL.
     if (text.includes('\0') && !this.#syntax.mysqlComments) throw unsafe(origin, "holds a NUL, which SQL text can't.");
     return (open.backslashEscapes ? text.replaceAll('\\', '\\\\') : text).replaceAll(closer, closer + closer);

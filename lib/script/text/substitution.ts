@@ -4,8 +4,9 @@ import { RawSql } from '../../expression/raw-sql.js';
 import type { Scope } from '../../expression/scope.js';
 import { javaText } from '../../expression/values/java-text.js';
 import { untagged } from '../../expression/values/tagged-values.js';
-import type { Draft, Step } from '../draft.js';
+import { type Draft, sequence, type Step } from '../draft.js';
 import { Fragment, type Origin } from '../fragment.js';
+import { limitComment, mayEndInLineComment } from '../run-on-comment.js';
 import { unsafe } from '../safety/refusal.js';
 import type { ScriptContext } from '../script-context.js';
 import { splitTokens } from './delimited.js';
@@ -30,9 +31,12 @@ export class Substitution {
     this.#evaluate = compileExpression(source, 'value', location, context);
     this.#trustsAll = context.options.settings.substitution === 'raw';
     const placeholder = remembering((content) => compilePlaceholder(content, location, context));
-    this.#trustedText = remembering((text) =>
-      new MarkedText().addSpans(splitTokens(text, '#{'), (token) => placeholder(token.text)).toStep(false),
-    );
+    this.#trustedText = remembering((text) => {
+      const write = new MarkedText()
+        .addSpans(splitTokens(text, '#{'), (token) => placeholder(token.text))
+        .toStep(false);
+      return mayEndInLineComment(text) ? sequence([write, limitComment]) : write;
+    });
   }
 
   write(draft: Draft): void {

@@ -1,0 +1,47 @@
+import { ScriptError } from '../errors/script-error.js';
+import { IN_CODE } from '../sql/lexical-state.js';
+import type { XmlNode, XmlText } from '../xml/xml-node.js';
+import { type MarkPlace, Reading } from './reading.js';
+import type { ScriptContext } from './script-context.js';
+import type { ParameterMapping } from './script.js';
+import { locator, splitTokens } from './text/delimited.js';
+
+/** The usual slips, `'#{x}'` and `'%#{x}%'`. Only text that may hold one is lexed at start-up. */
+const SUSPECT = /['"`]%?#\{/;
+
+export function quotedPlaceholder(
+  { property, location }: Pick<ParameterMapping, 'property' | 'location'>,
+  place: MarkPlace,
+): ScriptError {
+  const advice =
+    place === 'string'
+      ? `Write #{${property}} without the quotes. For a pattern, write LIKE CONCAT('%', #{${property}}, '%'), ` +
+        `or $like{#{${property}}} on any database.`
+      : `For a value, leave the quotes out. For a name, write \${${property}}.`;
+  const detail = `#{${property}} is inside quotes, where nothing can be bound. ${advice}`;
+  return new ScriptError('MISPLACED_PLACEHOLDER', detail, { location });
+}
+
+/** Only a warning: what is a string depends on the connection, and on the elements that a call picks. */
+export function warnOfQuotedPlaceholders(nodes: readonly XmlNode[], context: ScriptContext): void {
+  for (const node of nodes) {
+    if (node.kind === 'element') warnOfQuotedPlaceholders(node.children, context);
+    else if (SUSPECT.test(node.text)) checkText(node, context);
+  }
+}
+
+function checkText({ text, location }: XmlText, context: ScriptContext): void {
+  const tokens = splitTokens(text, '#{').filter(({ kind }) => kind === 'token');
+  const skeleton = text.replace(/[#$]\{[^{}]*\}/g, (token) => '?'.repeat(token.length));
+  const marks = tokens.map(({ start }) => start);
+  const { places, exit } = new Reading(skeleton, marks, context.options.dialect.syntax, IN_CODE);
+  // Quotes that don't pair up have their other halves in another node.
+  if (exit.open !== undefined && exit.open.kind !== 'comment') return;
+  const locate = locator(text, location);
+  places?.forEach((place, index) => {
+    if (place !== 'string' && place !== 'quoted-name') return;
+    const { text: content, start } = tokens[index]!;
+    const property = content.split(',', 1)[0]!.trim();
+    context.warnAtStartUp(quotedPlaceholder({ property, location: locate(start) }, place));
+  });
+}
