@@ -7,7 +7,7 @@ export type TransactionErrorCode =
   | 'TRANSACTION_ABORTED'
   /** Work outlived its transaction. */
   | 'TRANSACTION_FINISHED'
-  /** A joined scope that had written was still running when the transaction's own work returned. */
+  /** A scope that was not awaited had written, or added a `beforeCommit` hook, and was still running at the commit. */
   | 'UNFINISHED_SCOPE'
   /** `timeoutMs` ran out. */
   | 'TRANSACTION_TIMEOUT'
