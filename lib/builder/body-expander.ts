@@ -1,6 +1,7 @@
 import type { Diagnostics } from '../errors/diagnostics.js';
 import { MapperError } from '../errors/mapper-error.js';
 import type { SourceLocation } from '../errors/source-location.js';
+import type { ScriptSource } from '../mapping/mapped-statement.js';
 import { expandProperties, type PropertySource } from '../support/expand-properties.js';
 import type { XmlElement, XmlNode } from '../xml/xml-node.js';
 import { elementsOf, expandAttributes, withChildren } from './attributes.js';
@@ -21,9 +22,12 @@ export interface BodyContext {
   readonly diagnostics: Diagnostics;
 }
 
+export type ExpandedBody = Pick<ScriptSource, 'body' | 'isWhole'>;
+
 /** A statement's body with each `<include>` replaced by its fragment, and with the properties filled in. */
-export function expandBody(nodes: readonly XmlNode[], context: BodyContext): XmlNode[] {
-  return new BodyExpander(context).expand(nodes, undefined, 0, []);
+export function expandBody(nodes: readonly XmlNode[], context: BodyContext): ExpandedBody {
+  const expander = new BodyExpander(context);
+  return { body: expander.expand(nodes, undefined, 0, []), isWhole: expander.isWhole };
 }
 
 interface OpenInclude {
@@ -32,6 +36,7 @@ interface OpenInclude {
 }
 
 class BodyExpander {
+  isWhole = true;
   readonly #context: BodyContext;
   readonly #open: OpenInclude[] = [];
   #nodes = 0;
@@ -77,6 +82,7 @@ class BodyExpander {
     this.#spend(0, depth);
     const before = into.length;
     if (fragment?.isValid) this.expand(fragment.element.children, this.#scopeOf(include, inherited), depth + 1, into);
+    else this.isWhole = false;
     const last = into.at(-1);
     if (into.length > before && last?.kind === 'text') into[into.length - 1] = { ...last, endsFragment: true };
     this.#open.pop();

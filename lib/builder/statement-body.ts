@@ -10,7 +10,7 @@ import { parseXml } from '../xml/parse-xml.js';
 import { validateXml } from '../xml/validate-xml.js';
 import type { XmlElement, XmlNode } from '../xml/xml-node.js';
 import { invalid, textOf, typeOf } from './attributes.js';
-import { expandBody } from './body-expander.js';
+import { expandBody, type ExpandedBody } from './body-expander.js';
 import { expandCustomElements } from './custom-elements.js';
 import type { Declaration } from './declaration-table.js';
 import type { Declarations } from './declarations.js';
@@ -23,13 +23,13 @@ export function compileBody(
   parameterMap: readonly ParameterMapping[] | undefined,
   declarations: Declarations,
   input: ModelInput,
-): Pick<MappedStatement, 'script' | 'body'> {
+): Pick<MappedStatement, 'script' | 'source'> {
   const { settings, dialect, databaseId, types, classes, sqlFunctions, logger, properties } = input;
   const { sql, location } = element;
   const parameterType = typeOf(element, 'parameterType');
   const options = { statement, settings, dialect, databaseId, types, classes, sqlFunctions, logger, parameterType };
 
-  const bodyOf = (text: string | undefined, diagnostics: Diagnostics): XmlNode[] => {
+  const bodyOf = (text: string | undefined, diagnostics: Diagnostics): ExpandedBody => {
     const written =
       text === undefined
         ? element.children.filter((child) => child.kind === 'text' || child.name !== 'selectKey')
@@ -40,16 +40,17 @@ export function compileBody(
   if (typeof sql === 'function') {
     const script = new ProvidedScript(sql, { statement, databaseId }, location, (text) => {
       const diagnostics = new Diagnostics();
-      const nodes = bodyOf(text, diagnostics);
+      const { body } = bodyOf(text, diagnostics);
       diagnostics.throwFaults();
-      return compileProvidedScript(nodes, options);
+      return compileProvidedScript(body, options);
     });
-    return { script, body: undefined };
+    return { script, source: undefined };
   }
   const { diagnostics } = input;
-  const body = bodyOf(sql, diagnostics);
+  const { body, isWhole } = bodyOf(sql, diagnostics);
   checkLanguage(element, body);
-  return { script: compileScript(body, { ...options, parameterMap, diagnostics }), body };
+  const source = { body, isWhole, options: { ...options, parameterMap } };
+  return { script: compileScript(body, { ...source.options, diagnostics }), source };
 }
 
 /** SQL from a decorator or a provider is plain text, unless it starts with `<script>`. */

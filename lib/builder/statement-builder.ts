@@ -132,5 +132,5 @@ export class StatementBuilder {
 
 type StatementOptions = Omit<
   MappedStatement,
-  'id' | 'namespace' | 'kind' | 'script' | 'body' | 'resultMaps' | 'keys' | 'location'
+  'id' | 'namespace' | 'kind' | 'script' | 'source' | 'resultMaps' | 'keys' | 'location'
 >;

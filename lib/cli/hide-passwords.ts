@@ -1,5 +1,6 @@
 /** The forms in which an argument may hold a password: what is before it, the password, and what is after it. */
 const FORMS = [
+  /^([^/:@]+:(?!\/))(.+)(@)/gs,
   /(\/[^/:@]*:)(.+)(@)/gs,
   /((?:password|passwd|pwd|passphrase|secret)\w*=)(.+)()/gis,
   // As the mysql client takes it.

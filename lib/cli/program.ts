@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { MybatisError } from '../errors/mybatis-error.js';
+import { addCheckCommand } from './check-command.js';
 import { type CommandContext, EXIT, type ExitCode } from './command-context.js';
 import { passwordHider } from './hide-passwords.js';
 import { type Host, Terminal } from './terminal.js';
@@ -26,6 +27,7 @@ export async function runProgram(args: readonly string[], host: Host, version: s
       writeErr: (text) => terminal.printError(text.trimEnd()),
     })
     .exitOverride();
+  addCheckCommand(program, context);
 
   try {
     await program.parseAsync(args, { from: 'user' });

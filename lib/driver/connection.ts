@@ -1,5 +1,7 @@
+import type { MarkedSql } from '../sql/marked-sql.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
 import type { Command, Outcome, RowCursor } from './command.js';
+import type { Verdict } from './verdict.js';
 
 export type Isolation = 'READ_UNCOMMITTED' | 'READ_COMMITTED' | 'REPEATABLE_READ' | 'SERIALIZABLE';
 
@@ -44,6 +46,8 @@ export interface Connection {
   /** Sends writes that have the same SQL, and stops at the first failure. One outcome for each. */
   executeBatch(commands: readonly Command[]): Promise<Outcome[]>;
   openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor>;
+  /** Has the server prepare the SQL, and runs none of it. For use outside a transaction. */
+  examine(text: MarkedSql): Promise<Verdict>;
 
   begin(mode: TransactionMode): Promise<void>;
   /** Resolves only if the server committed. With `CONNECTION_LOST` the outcome is unknown. */

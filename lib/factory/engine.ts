@@ -78,6 +78,10 @@ export class Engine {
     }
   }
 
+  get sources(): MapperSources {
+    return this.#sources;
+  }
+
   /** Takes in mapper classes that were not known at start-up. With any fault, it throws and nothing changes. */
   addMappers(added: readonly MapperClass[]): void {
     const { files, classes } = this.#sources;

@@ -1,4 +1,5 @@
 import type { SourceLocation } from '../errors/source-location.js';
+import type { ScriptOptions } from '../script/script-options.js';
 import type { Script } from '../script/script.js';
 import type { XmlNode } from '../xml/xml-node.js';
 import type { CacheDefinition } from './cache-definition.js';
@@ -13,8 +14,8 @@ export interface MappedStatement {
   readonly namespace: string;
   readonly kind: StatementKind;
   readonly script: Script;
-  /** What `script` was compiled from, with includes and properties expanded; undefined for a provider's SQL. */
-  readonly body: readonly XmlNode[] | undefined;
+  /** What `script` was compiled from; undefined for a provider's SQL. */
+  readonly source: ScriptSource | undefined;
   readonly statementType: 'STATEMENT' | 'PREPARED' | 'CALLABLE';
   /** One for each result set that is returned. Empty for a write, and for an XML select that names no type. */
   readonly resultMaps: readonly ResultMap[];
@@ -31,6 +32,14 @@ export interface MappedStatement {
   readonly affectsData: boolean;
   readonly keys: GeneratedKeys | SelectKey | undefined;
   readonly location: SourceLocation;
+}
+
+export interface ScriptSource {
+  /** With includes and properties expanded. */
+  readonly body: readonly XmlNode[];
+  /** False where a fragment that it includes is missing or faulty. */
+  readonly isWhole: boolean;
+  readonly options: Omit<ScriptOptions, 'diagnostics'>;
 }
 
 interface KeyTargets {

@@ -21,7 +21,7 @@ export class QueryText {
 
   /** Where a caller's text may have become part of the SQL, every literal is a `?` and comments are left out. */
   masked({ statement, sql }: StatementEvent): string {
-    const source = this.#sources.get(statement) ?? statement.body?.map(sourceOf).join(' ') ?? ANY_TEXT;
+    const source = this.#sources.get(statement) ?? statement.source?.body.map(sourceOf).join(' ') ?? ANY_TEXT;
     this.#sources.set(statement, source);
     const { syntax, dialect } = this.#dataSource;
     return source.includes('${') ? mask(shortened(sql), syntax ?? dialect.syntax, source) : shortened(sql);

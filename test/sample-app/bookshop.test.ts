@@ -1,4 +1,5 @@
 import { SqlSessionFactory } from 'nestjs-mybatis';
+import { checkMappers } from 'nestjs-mybatis/testing';
 import { beforeAll, expect, it, vi } from 'vitest';
 import { AppModule } from '../../sample-app/app.module.js';
 import { describeDatabases } from '../support/databases.js';
@@ -19,6 +20,11 @@ describeDatabases('the bookshop', (db) => {
     await db.query('select * from orders order by id'),
     await db.query('select * from order_item order by order_id, book_id'),
   ];
+
+  it('has mappers whose every branch the database accepts', async () => {
+    const report = await checkMappers(shop.app, { failOn: 'warnings' });
+    expect(report.acceptedBranches).toBeGreaterThan(report.statements);
+  });
 
   it.each([
     ['', [4, 2, 3, 6, 1, 5]],

@@ -36,8 +36,8 @@ export class MappingSurvey {
   #visitStatement(statement: MappedStatement | undefined): void {
     if (statement === undefined || this.#statements.has(statement)) return;
     this.#statements.add(statement);
-    const { id, body, resultMaps, resultSets, resultOrdered } = statement;
-    this.#note([id, body, resultMaps.map((resultMap) => resultMap.id), resultSets, resultOrdered]);
+    const { id, source, resultMaps, resultSets, resultOrdered } = statement;
+    this.#note([id, source?.body, resultMaps.map((resultMap) => resultMap.id), resultSets, resultOrdered]);
     for (const resultMap of resultMaps) this.#visitResultMap(resultMap);
   }
 

@@ -1,9 +1,12 @@
+import type { MarkedSql } from '../../sql/marked-sql.js';
 import type { SqlSyntax } from '../../sql/sql-syntax.js';
 import type { Command, Outcome, RowCursor } from '../command.js';
 import type { Borrower, Connection, TransactionMode, TransactionState } from '../connection.js';
 import { cursorOver } from '../statement/outcomes.js';
+import type { Verdict } from '../verdict.js';
 import { MysqlBatch } from './mysql-batch.js';
 import { MysqlCursor } from './mysql-cursor.js';
+import { examineOnMysql } from './mysql-examiner.js';
 import type { MysqlTransaction } from './mysql-transaction.js';
 import type { ServerSession } from './server-session.js';
 import { isPlain, StatementRunner, type ConnectionParts } from './statement-runner.js';
@@ -63,6 +66,10 @@ export class MysqlConnection implements Connection {
       });
       return this.#cursor.open();
     });
+  }
+
+  examine(text: MarkedSql): Promise<Verdict> {
+    return this.#call(() => examineOnMysql(this.#wire, text, this.syntax, this.#parts.config.allowMultiQueries));
   }
 
   begin(mode: TransactionMode): Promise<void> {

@@ -97,6 +97,21 @@ export class Wire {
     });
   }
 
+  /** Prepares the SQL, closes it again, and resolves with the labels of its result. */
+  prepare(sql: string): Promise<string[]> {
+    return new Promise((resolve, reject) => {
+      let labels: string[] = [];
+      if (!this.#start((error) => (error ? reject(error) : resolve(labels)), false)) return;
+      this.#client.prepare(sql, (error, statement) => {
+        if (!error) {
+          labels = (statement as unknown as { columns: Field[] }).columns.map(({ name }) => name);
+          statement.close();
+        }
+        this.#onAnswer(error);
+      });
+    });
+  }
+
   /** Sends a select, and hands over its rows as they arrive. */
   stream(sql: string, sink: RowSink, done: Done): void {
     if (!this.#start(done, true)) return;

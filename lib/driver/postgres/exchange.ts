@@ -8,6 +8,8 @@ export interface Request {
   /** The name under which the server keeps it, and whether it has it already. */
   readonly name?: string;
   readonly isPrepared?: boolean;
+  /** It is described and not run, and has a reply only if it would return rows. It must be sent alone. */
+  readonly isDry?: boolean;
 }
 
 export interface Reply {
@@ -48,6 +50,10 @@ export class Exchange {
     for (const request of this.#requests) {
       const { name = '', text, types = [], values = [] } = request;
       if (!request.isPrepared && !isSameStatement(request, previous)) protocol.parse({ name, text, types });
+      if (request.isDry) {
+        protocol.describe({ type: 'S' });
+        break;
+      }
       protocol.bind({ statement: name, values });
       protocol.describe({ type: 'P' });
       protocol.execute({});
@@ -59,6 +65,7 @@ export class Exchange {
 
   handleRowDescription({ fields }: { fields: Field[] }): void {
     this.#fields = fields;
+    if (this.#requests[0]!.isDry) this.handleCommandComplete({ text: '' });
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {

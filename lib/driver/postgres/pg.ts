@@ -23,7 +23,7 @@ export interface PgProtocol extends EventEmitter {
   cancel(processId: number, secretKey: number): void;
   parse(message: { name: string; text: string; types: readonly number[] }): void;
   bind(message: { statement: string; values: readonly WireValue[] }): void;
-  describe(message: { type: 'P' }): void;
+  describe(message: { type: 'S' | 'P' }): void;
   execute(message: object): void;
   close(message: { type: 'S' | 'P'; name: string }): void;
   sync(): void;

@@ -1,12 +1,15 @@
 import { databaseError } from '../../errors/database-error.js';
+import type { MarkedSql } from '../../sql/marked-sql.js';
 import type { SqlSyntax } from '../../sql/sql-syntax.js';
 import type { TimeZone } from '../../types/time-zone.js';
 import type { Command, Outcome, RowCursor } from '../command.js';
 import type { Borrower, Connection, TransactionMode, TransactionState } from '../connection.js';
 import { quoteName } from '../statement/generated-keys.js';
 import { cursorOver } from '../statement/outcomes.js';
+import type { Verdict } from '../verdict.js';
 import { Catalog } from './catalog.js';
 import type { Reply } from './exchange.js';
+import { examineOnPostgres } from './postgres-examiner.js';
 import { RoutineCaller } from './routine-call.js';
 import { ServerCursors } from './server-cursors.js';
 import { StatementRunner } from './statement-runner.js';
@@ -72,6 +75,11 @@ export class PostgresConnection implements Connection {
     if (!canStream || another || select.routine) return cursorOver(await this.execute(command));
     await this.#startCall();
     return this.#cursors.open(this.#runner.requestOf(select, command), fetchSize);
+  }
+
+  async examine(text: MarkedSql): Promise<Verdict> {
+    await this.#startCall();
+    return examineOnPostgres(this.#wire, text, this.syntax);
   }
 
   async begin({ isolation, readOnly }: TransactionMode): Promise<void> {

@@ -1,9 +1,12 @@
 import { databaseError } from '../../errors/database-error.js';
+import type { MarkedSql } from '../../sql/marked-sql.js';
 import type { TimeZone } from '../../types/time-zone.js';
 import type { Command, Outcome, RowCursor } from '../command.js';
 import type { Borrower, Connection, TransactionMode, TransactionState } from '../connection.js';
 import { SQLITE } from '../dialects.js';
+import type { Verdict } from '../verdict.js';
 import { translateError } from './sqlite-errors.js';
+import { examineOnSqlite } from './sqlite-examiner.js';
 import type { SqliteHandle } from './sqlite-handle.js';
 import { SqliteTransaction } from './sqlite-transaction.js';
 import { StatementRunner } from './statement-runner.js';
@@ -48,6 +51,10 @@ export class SqliteConnection implements Connection {
 
   openCursor(command: Command): Promise<RowCursor> {
     return this.#call((signal) => this.#runner.openCursor(command, signal));
+  }
+
+  examine(text: MarkedSql): Promise<Verdict> {
+    return this.#call(() => examineOnSqlite(this.#handle, text));
   }
 
   begin(mode: TransactionMode): Promise<void> {

@@ -108,6 +108,14 @@ export class SqliteHandle {
     return whileBusy(prepare, this.#timeoutMs, signal);
   }
 
+  /** Prepares SQL only to learn the labels of its result. */
+  labelsOf(sql: string): Promise<string[]> {
+    return whileBusy(async () => {
+      await this.#noticeSchemaChange();
+      return (await this.#database!.prepare(sql)).columns().map(({ name }) => name);
+    }, this.#timeoutMs);
+  }
+
   async start(prepared: PreparedStatement, values: readonly StoredValue[], signal: AbortSignal): Promise<RowReader> {
     signal.throwIfAborted();
     const wasSound = this.isSound;

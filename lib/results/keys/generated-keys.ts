@@ -23,7 +23,7 @@ export class GeneratedKeys {
     this.#slots = slots;
     this.#statement = statement;
     this.#paths = statement.keys?.properties.map(splitPath) ?? [];
-    this.#rowsLoop = rowsLoopOf(statement.body ?? []);
+    this.#rowsLoop = rowsLoopOf(statement.source?.body ?? []);
   }
 
   check(parameter: unknown): void {

@@ -1,0 +1,51 @@
+import { type Command, Option } from 'commander';
+import { checkFiles } from '../check/check-files.js';
+import { formatReport, hasFindings } from '../check/report.js';
+import { type CommandContext, EXIT } from './command-context.js';
+import { addDatabaseFlags, type DatabaseFlags, dataSourceOf } from './database-flags.js';
+
+interface CheckFlags extends DatabaseFlags {
+  readonly databaseId?: string;
+  readonly offline?: boolean;
+  readonly strict?: boolean;
+  readonly format: 'text' | 'json';
+}
+
+const EXAMPLES = `
+Examples:
+  $ mybatis check 'src/**/*.mapper.xml'
+  $ mybatis check --url mysql://app@localhost/shop src '!src/legacy'
+  $ mybatis check --config mybatis-config.xml --environment test --format json
+
+Exit codes: 0 no errors, 1 errors (or, with --strict, warnings), 2 the check could not run.`;
+
+export function addCheckCommand(program: Command, context: CommandContext): void {
+  const command = program
+    .command('check')
+    .summary('check mapper files, and every branch of their SQL against a database')
+    .description('Checks mapper files. With a database, it has the server prepare each branch, and runs none.')
+    .argument('[glob...]', 'mapper files, folders or globs; one that starts with ! leaves files out');
+  addDatabaseFlags(command)
+    .option('--database-id <id>', "the databaseId (default: the provider's, or the files' own for this database)")
+    .addOption(new Option('--offline', 'use no database, even if one is configured').conflicts('url'))
+    .option('--strict', 'exit with 1 for warnings too')
+    .addOption(new Option('--format <format>', 'how to print the report').choices(['text', 'json']).default('text'))
+    .addHelpText('after', EXAMPLES)
+    .action((globs: string[], flags: CheckFlags) => check(globs, flags, context));
+}
+
+async function check(globs: readonly string[], flags: CheckFlags, context: CommandContext): Promise<void> {
+  const { terminal, env } = context;
+  const options = {
+    mapperLocations: globs,
+    dataSource: flags.offline ? undefined : await dataSourceOf(flags, env),
+    configLocation: flags.config,
+    environment: flags.environment,
+    properties: flags.property,
+    databaseId: flags.databaseId,
+    logger: terminal.logger,
+  };
+  const report = await checkFiles(options, (done, total) => terminal.progress('Checking statements', done, total));
+  terminal.print(flags.format === 'json' ? JSON.stringify(report, undefined, 2) : formatReport(report, terminal.paint));
+  if (hasFindings(report, flags.strict ?? false)) context.exitCode = EXIT.findings;
+}
