@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { openContender } from '../contenders/index.mjs';
 import { cpuTime } from '../support/measure.mjs';
-import { inputsOf } from '../workloads.mjs';
+import { inputsOf, WORKLOADS } from '../workloads.mjs';
 
 const nextFilter = inputsOf('search');
 let render;
@@ -9,6 +9,7 @@ let rendered;
 
 export async function prepare(name, url) {
   ({ render } = await openContender(name, url));
+  assert.match(render(WORKLOADS.search.input(31)).sql, /like.*>=.*<=.*>=.*>=/is);
   for (let count = 0; count < 10_000; count++) render(nextFilter());
 }
 
@@ -21,6 +22,6 @@ export function measure(milliseconds) {
     for (const last = count + 256; count < last; count++) rendered = render(nextFilter());
   }
   const cpu = (cpuTime() - before) / count;
-  assert.match(rendered.sql, /like.*>=.*<=.*>=.*>=/is);
+  assert.match(rendered.sql, /order by/i);
   return { cpu };
 }
