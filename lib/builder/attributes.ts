@@ -1,7 +1,7 @@
 import { MapperError } from '../errors/mapper-error.js';
 import { expandProperties, type PropertySource } from '../support/expand-properties.js';
 import type { TypeName } from '../types/type-name.js';
-import type { XmlElement, XmlNode } from '../xml/xml-node.js';
+import { withChildren, type XmlElement } from '../xml/xml-node.js';
 import type { MapperElement } from './decorated-mapper.js';
 
 export function invalid(element: XmlElement, detail: string): MapperError {
@@ -69,11 +69,4 @@ export function expandAllAttributes<Element extends XmlElement>(element: Element
     child.kind === 'element' ? expandAllAttributes(child, properties) : child,
   );
   return withChildren(expandAttributes(element, properties), children);
-}
-
-/** The element with these children; the same object if they are the ones it has. */
-export function withChildren<Element extends XmlElement>(element: Element, children: readonly XmlNode[]): Element {
-  const isSame =
-    children.length === element.children.length && children.every((child, i) => child === element.children[i]);
-  return isSame ? element : { ...element, children };
 }

@@ -3,8 +3,8 @@ import { MapperError } from '../errors/mapper-error.js';
 import type { SourceLocation } from '../errors/source-location.js';
 import type { ScriptSource } from '../mapping/mapped-statement.js';
 import { expandProperties, type PropertySource } from '../support/expand-properties.js';
-import type { XmlElement, XmlNode } from '../xml/xml-node.js';
-import { elementsOf, expandAttributes, withChildren } from './attributes.js';
+import { withChildren, type XmlElement, type XmlNode } from '../xml/xml-node.js';
+import { elementsOf, expandAttributes } from './attributes.js';
 import type { Declarations } from './declarations.js';
 import { namespaceOf, qualify } from './ids.js';
 

@@ -4,8 +4,8 @@ import { messageOf, MybatisError } from '../errors/mybatis-error.js';
 import type { SourceLocation } from '../errors/source-location.js';
 import { didYouMean } from '../support/did-you-mean.js';
 import { parseXml } from '../xml/parse-xml.js';
-import type { XmlElement, XmlNode } from '../xml/xml-node.js';
-import { elementsOf, withChildren } from './attributes.js';
+import { withChildren, type XmlElement, type XmlNode } from '../xml/xml-node.js';
+import { elementsOf } from './attributes.js';
 import { writeXml } from './write-xml.js';
 
 /** An element of a user's own XML namespace. */

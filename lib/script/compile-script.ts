@@ -2,7 +2,7 @@ import { Diagnostics } from '../errors/diagnostics.js';
 import { located } from '../errors/mybatis-error.js';
 import { Scope } from '../expression/scope.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
-import type { XmlNode, XmlText } from '../xml/xml-node.js';
+import { withChildren, type XmlNode } from '../xml/xml-node.js';
 import { assemble } from './assemble.js';
 import { Draft, type Step } from './draft.js';
 import { LayoutCache } from './layout-cache.js';
@@ -13,42 +13,68 @@ import { mayEndFragmentInComment } from './run-on-comment.js';
 import { createScriptContext, type ScriptContext } from './script-context.js';
 import type { ScriptOptions } from './script-options.js';
 import type { ParameterMapping, RenderedSql, Script, SqlPreview } from './script.js';
-import { compileFixedText } from './text/compile-text.js';
-import { hasSubstitution } from './text/delimited.js';
+import { compileFixedText, isFixedText } from './text/compile-text.js';
 import { expandSqlFunctions } from './text/sql-functions.js';
 
-/** Compiles a statement's body, whose includes and properties have been expanded. Faults go to the diagnostics. */
+/**
+ * Checks a statement's body, whose includes and properties have been expanded. Faults go to the diagnostics. It is
+ * compiled at its first call, which keeps start-up quick and small where there are thousands of statements.
+ */
 export function compileScript(nodes: readonly XmlNode[], options: ScriptOptions): Script {
   const body = withSqlFunctions(nodes, options);
-  const isStatic = body.every(isFixedText);
-  const context = createScriptContext(options, isStatic);
+  const context = createScriptContext(options, body.every(isFixedText), true);
   warnOfQuotedPlaceholders(body, context);
-  const isOnePiece = isStatic && !body.some(mayEndFragmentInComment);
-  return new CompiledScript(isOnePiece ? compileFixedText(body, ' ', context) : compileBody(body, context), context);
+  stepOf(body, context);
+  return new LazyScript(body, options);
 }
 
 /** Compiles the SQL that a provider returned during a call, and throws its faults. */
 export function compileProvidedScript(nodes: readonly XmlNode[], options: Omit<ScriptOptions, 'diagnostics'>): Script {
-  const diagnostics = new Diagnostics();
-  const script = compileScript(nodes, { ...options, diagnostics });
-  diagnostics.throwFaults();
+  const reporting = { ...options, diagnostics: new Diagnostics() };
+  const script = new CompiledScript(withSqlFunctions(nodes, reporting), reporting);
+  reporting.diagnostics.throwFaults();
   return script;
 }
 
-function isFixedText(node: XmlNode): node is XmlText {
-  return node.kind === 'text' && !hasSubstitution(node.text);
+function stepOf(body: readonly XmlNode[], context: ScriptContext): Step {
+  const isOnePiece = body.every(isFixedText) && !body.some(mayEndFragmentInComment);
+  return isOnePiece ? compileFixedText(body, ' ', context) : compileBody(body, context);
 }
 
 function withSqlFunctions(nodes: readonly XmlNode[], options: ScriptOptions): readonly XmlNode[] {
   return nodes.map((node) =>
     node.kind === 'text'
       ? expandSqlFunctions(node, options)
-      : { ...node, children: withSqlFunctions(node.children, options) },
+      : withChildren(node, withSqlFunctions(node.children, options)),
   );
 }
 
 function isOutput({ mode }: ParameterMapping): boolean {
   return mode === 'OUT';
+}
+
+class LazyScript implements Script {
+  readonly #body: readonly XmlNode[];
+  readonly #options: ScriptOptions;
+  #script: CompiledScript | undefined;
+
+  constructor(body: readonly XmlNode[], options: ScriptOptions) {
+    this.#body = body;
+    this.#options = options;
+  }
+
+  render(parameter: unknown, syntax: SqlSyntax): RenderedSql {
+    return this.#compiled.render(parameter, syntax);
+  }
+
+  preview(parameter: unknown, syntax: SqlSyntax): SqlPreview {
+    return this.#compiled.preview(parameter, syntax);
+  }
+
+  /** Its faults have been reported already. */
+  get #compiled(): CompiledScript {
+    return (this.#script ??= new CompiledScript(this.#body, { ...this.#options, diagnostics: new Diagnostics() }));
+  }
 }
 
 class CompiledScript implements Script {
@@ -57,9 +83,10 @@ class CompiledScript implements Script {
   readonly #layouts: LayoutCache;
   readonly #bindBareMarks: BareMarkBinder | undefined;
 
-  constructor(write: Step, context: ScriptContext) {
-    const { settings, parameterMap } = context.options;
-    this.#write = write;
+  constructor(body: readonly XmlNode[], options: ScriptOptions) {
+    const { settings, parameterMap } = options;
+    const context = createScriptContext(options, body.every(isFixedText), false);
+    this.#write = stepOf(body, context);
     this.#context = context;
     this.#layouts = new LayoutCache(settings.shrinkWhitespacesInSql);
     this.#bindBareMarks = parameterMap && compileParameterMap(parameterMap, context);
@@ -73,7 +100,7 @@ class CompiledScript implements Script {
   preview(parameter: unknown, syntax: SqlSyntax): SqlPreview {
     const bindsAnywhere = this.#context.options.settings.substitution === 'raw';
     const { sql, values, parameters } = this.#run(parameter, syntax, bindsAnywhere);
-    const hasOutput = parameters.some(isOutput);
+    const hasOutput = this.#context.hasOutputs && parameters.some(isOutput);
     return {
       sql,
       values: hasOutput ? values.filter((_, index) => !isOutput(parameters[index]!)) : (values as unknown[]),

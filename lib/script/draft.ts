@@ -6,6 +6,8 @@ import type { ParameterMapping } from './script.js';
 /** A compiled part of a statement. */
 export type Step = (draft: Draft) => void;
 
+export const NOTHING: Step = () => undefined;
+
 /** Stands in for a value that could not be read. It is no fault if its placeholder turns out to be in a comment. */
 export class UnreadValue {
   constructor(readonly error: unknown) {}

@@ -58,6 +58,11 @@ export class Fragment {
     return ((this.#withoutEnd ??= [])[count] ??= this.#slice(0, this.text.length - count));
   }
 
+  /** For the file's own text only: the result has no `origin`. */
+  followedBy(next: Fragment): Fragment {
+    return new Fragment(this.text + next.text, [...this.marks, ...next.marks.map((mark) => mark + this.text.length)]);
+  }
+
   read(syntax: SqlSyntax, entry: LexicalState): Reading {
     const last = this.#lastReading;
     if (last !== undefined && last.entry === entry && last.syntax === syntax) return last;

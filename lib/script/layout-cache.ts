@@ -12,6 +12,7 @@ const MAX_PARTS = 512;
 /** Roughly the bytes that one statement's entries may hold. */
 const MAX_WEIGHT = 262_144;
 const PART_WEIGHT = 64;
+const MARK_WEIGHT = 8;
 
 /** Most calls of a statement pick the same fragments as an earlier one, and so get its very `sql` and `marks`. */
 export class LayoutCache {
@@ -30,11 +31,13 @@ export class LayoutCache {
     const entry = this.#entries.get(key);
     if (entry?.syntax === syntax && areSame(entry.parts, parts)) return entry.layout;
     const layout = layOut(parts, syntax, this.#shrinks);
+    const weight = layout.sql.length + layout.marks.length * MARK_WEIGHT + parts.length * PART_WEIGHT;
+    if (weight > MAX_WEIGHT) return layout;
     if (this.#weight > MAX_WEIGHT) {
       this.#entries.clear();
       this.#weight = 0;
     }
-    this.#weight += layout.sql.length + parts.length * PART_WEIGHT;
+    this.#weight += weight;
     this.#entries.set(key, { parts, syntax, layout });
     return layout;
   }

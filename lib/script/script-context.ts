@@ -9,14 +9,20 @@ export interface ScriptContext extends ExpressionContext {
   readonly options: ScriptOptions;
   /** A body with no element and no `${}`. As in MyBatis, it has no `_parameter`, and its faults stop start-up. */
   readonly isStatic: boolean;
+  /** The steps will be thrown away, so only what can have a fault needs compiling. */
+  readonly onlyChecks: boolean;
+  /** An OUT parameter has been compiled. */
+  hasOutputs: boolean;
   readonly reportPlaceholder: (error: MybatisError) => void;
 }
 
-export function createScriptContext(options: ScriptOptions, isStatic: boolean): ScriptContext {
+export function createScriptContext(options: ScriptOptions, isStatic: boolean, onlyChecks: boolean): ScriptContext {
   const { statement, diagnostics, logger } = options;
   return {
     options,
     isStatic,
+    onlyChecks,
+    hasOutputs: false,
     reportPlaceholder: (error) => diagnostics[isStatic ? 'fault' : 'warn'](error.addContext({ statement })),
     variables: new Variables(),
     classes: new ClassLookup(options.classes, options.types.timeZone),

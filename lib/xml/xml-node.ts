@@ -23,3 +23,10 @@ export interface XmlText {
 }
 
 export type XmlNode = XmlElement | XmlText;
+
+/** The element with these children; the same object if they are the ones it has. */
+export function withChildren<Element extends XmlElement>(element: Element, children: readonly XmlNode[]): Element {
+  const isSame =
+    children.length === element.children.length && children.every((child, i) => child === element.children[i]);
+  return isSame ? element : { ...element, children };
+}

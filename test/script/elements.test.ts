@@ -71,6 +71,22 @@ describe('<foreach>', () => {
     expect(render(['', 'a', null, 'b', ''])).toBe('select a , b');
   });
 
+  it.each(['separator=","', 'separator=" or "', 'separator=""', 'separator="#{gap}"', ''])(
+    'writes a body that never changes as it would one under an <if>, with %s',
+    async (separator) => {
+      const loop = (body: string) =>
+        statement(
+          `<trim suffixOverrides=")"><foreach collection="list" item="x" index="i" ${separator}>${body}</foreach></trim>`,
+        );
+      const body = `(#{i}, '?', #{x.name} /* #{x} */)`;
+      const [fixed, conditional] = [await loop(body), await loop(`<if test="true">${body}</if>`)];
+      for (const length of [1, 2, 3, 4, 5, 8, 9, 127, 129, 257, 1000, 2]) {
+        const parameter = { gap: '-', list: Array.from({ length }, (_, index) => ({ name: `n${index}` })) };
+        expect(fixed(parameter)).toEqual(conditional(parameter));
+      }
+    },
+  );
+
   it('takes 20,000 items', async () => {
     const render = await statement(
       'in <where><foreach collection="list" item="x" separator=",">(#{x}, ${x})</foreach></where>',

@@ -1,6 +1,7 @@
 import type { XmlElement, XmlNode } from '../../xml/xml-node.js';
 import type { Step } from '../draft.js';
 import type { ScriptContext } from '../script-context.js';
+import type { FixedText } from '../text/marked-text.js';
 
 /** What an element compiles its parts with. */
 export interface BodyCompiler {
@@ -10,6 +11,8 @@ export interface BodyCompiler {
   body(nodes: readonly XmlNode[]): Step;
   /** SQL from an attribute of `element`. */
   text(text: string, element: XmlElement): Step;
+  /** `nodes`, if they are one text that has no `${}` and does not end in a line comment. */
+  fixedText(nodes: readonly XmlNode[]): FixedText | undefined;
   /** An attribute that the element must have. */
   required(element: XmlElement, name: string): string;
 }

@@ -1,9 +1,10 @@
 import { ScriptError } from '../../errors/script-error.js';
-import type { XmlElement, XmlNode, XmlText } from '../../xml/xml-node.js';
-import { sequence, type Step } from '../draft.js';
+import type { XmlElement, XmlNode } from '../../xml/xml-node.js';
+import { NOTHING, sequence, type Step } from '../draft.js';
 import { limitComment, mayEndFragmentInComment, mayEndInLineComment } from '../run-on-comment.js';
 import type { ScriptContext } from '../script-context.js';
-import { compileFixedText, compileText } from '../text/compile-text.js';
+import { compileFixedText, compileText, isFixedText, markText } from '../text/compile-text.js';
+import type { FixedText } from '../text/marked-text.js';
 import { compileBind } from './bind.js';
 import type { BodyCompiler } from './body-compiler.js';
 import { compileChoose, compileIf } from './conditions.js';
@@ -27,7 +28,6 @@ export function compileBody(nodes: readonly XmlNode[], context: ScriptContext): 
 class NodeCompiler implements BodyCompiler {
   /** What goes before each piece of text. */
   readonly #joint: string;
-  readonly #blanks = new Map<string, Step>();
 
   constructor(
     readonly context: ScriptContext,
@@ -50,6 +50,11 @@ class NodeCompiler implements BodyCompiler {
     return compileFixedText([{ kind: 'text', text, location }], this.#joint, this.context);
   }
 
+  fixedText(nodes: readonly XmlNode[]): FixedText | undefined {
+    if (this.context.onlyChecks || nodes.length !== 1 || !nodes.every(isFixedText)) return undefined;
+    return mayEndInLineComment(nodes[0]!.text) ? undefined : markText(nodes, this.#joint, this.context).toFixedText();
+  }
+
   required(element: XmlElement, name: string): string {
     const value = element.attributes[name];
     if (value === undefined) this.#fault(element, `<${element.name}> needs the attribute "${name}".`);
@@ -57,20 +62,14 @@ class NodeCompiler implements BodyCompiler {
   }
 
   #node(node: XmlNode): Step {
-    if (node.kind === 'text')
-      return mayEndFragmentInComment(node) ? sequence([this.#text(node), limitComment]) : this.#text(node);
+    if (node.kind === 'text') {
+      const step = compileText(node, this.#joint, this.context);
+      return mayEndFragmentInComment(node) ? sequence([step, limitComment]) : step;
+    }
     const compile = ELEMENTS.get(node.name);
     if (compile === undefined)
       this.#fault(node, `<${node.name}> can't stand here. Use ${[...ELEMENTS.keys()].join(', ')}.`);
-    return compile?.(node, this) ?? sequence([]);
-  }
-
-  /** The white space between elements is mostly the same, and is compiled once. */
-  #text(node: XmlText): Step {
-    if (node.text.trim() !== '') return compileText(node, this.#joint, this.context);
-    let step = this.#blanks.get(node.text);
-    if (step === undefined) this.#blanks.set(node.text, (step = compileText(node, this.#joint, this.context)));
-    return step;
+    return compile?.(node, this) ?? NOTHING;
   }
 
   #fault({ location }: XmlElement, detail: string): void {

@@ -1,15 +1,30 @@
 import type { SourceLocation } from '../../errors/source-location.js';
-import type { XmlText } from '../../xml/xml-node.js';
-import { sequence, type Step } from '../draft.js';
-import { Fragment } from '../fragment.js';
+import type { XmlNode, XmlText } from '../../xml/xml-node.js';
+import { NOTHING, sequence, type Step } from '../draft.js';
 import type { ScriptContext } from '../script-context.js';
 import { hasSubstitution, locator, type Span, splitTokens } from './delimited.js';
-import { MarkedText, textStep } from './marked-text.js';
-import { compilePlaceholder, type Placeholder } from './placeholder.js';
+import { MarkedText } from './marked-text.js';
+import { checkPlaceholder, compilePlaceholder, type Placeholder } from './placeholder.js';
 import { computedPlaceholder, Substitution } from './substitution.js';
+
+export function isFixedText(node: XmlNode): node is XmlText {
+  return node.kind === 'text' && !hasSubstitution(node.text);
+}
 
 /** Text in which only `#{}` has a meaning: a static body, or an attribute such as `separator`. */
 export function compileFixedText(texts: readonly XmlText[], joint: string, context: ScriptContext): Step {
+  if (!context.onlyChecks) return markText(texts, joint, context).toStep(true);
+  for (const { text, location } of texts) {
+    if (!text.includes('#{')) continue;
+    const locate = locator(text, location);
+    for (const span of splitTokens(text, '#{')) {
+      if (span.kind === 'token') checkPlaceholder(span.text, locate(span.start), context);
+    }
+  }
+  return NOTHING;
+}
+
+export function markText(texts: readonly XmlText[], joint: string, context: ScriptContext): MarkedText {
   const marked = new MarkedText();
   for (const { text, location } of texts) {
     const locate = locator(text, location);
@@ -17,12 +32,11 @@ export function compileFixedText(texts: readonly XmlText[], joint: string, conte
       .addText(joint)
       .addSpans(splitTokens(text, '#{'), (token) => placeholder(token.text, locate(token.start), context));
   }
-  return marked.toStep(true);
+  return marked;
 }
 
 /** `joint` goes before the text. */
 export function compileText(node: XmlText, joint: string, context: ScriptContext): Step {
-  if (!node.text.includes('{')) return textStep(new Fragment(joint + node.text), true);
   if (!hasSubstitution(node.text)) return compileFixedText([node], joint, context);
   const write = sequence(new SubstitutingText(node, joint, context).steps);
   return (draft) => {

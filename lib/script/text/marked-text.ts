@@ -3,6 +3,12 @@ import { Fragment } from '../fragment.js';
 import type { Span } from './delimited.js';
 import type { Placeholder } from './placeholder.js';
 
+/** SQL that is the same in every call, with the placeholder of each of its marks. */
+export interface FixedText {
+  readonly fragment: Fragment;
+  readonly placeholders: readonly Placeholder[];
+}
+
 /** Builds SQL text in which each `#{}` is a `?`, and keeps the placeholders. */
 export class MarkedText {
   #text = '';
@@ -33,12 +39,14 @@ export class MarkedText {
     return this.addText('?');
   }
 
+  toFixedText(): FixedText {
+    return { fragment: new Fragment(this.#text, this.#marks), placeholders: this.#placeholders };
+  }
+
   /** `isWhole` is false for a piece of a text whose writing has already begun. */
   toStep(isWhole: boolean): Step {
-    // Copies, since an array that has grown keeps room for more, and a large application has very many of these.
-    if (this.#marks.length === 0) return textStep(new Fragment(this.#text), isWhole);
-    const fragment = new Fragment(this.#text, this.#marks.slice());
-    const placeholders = this.#placeholders.slice();
+    const { fragment, placeholders } = this.toFixedText();
+    if (placeholders.length === 0) return textStep(fragment, isWhole);
     return (draft) => {
       if (isWhole) draft.beginWrite();
       draft.add(fragment);
@@ -48,7 +56,7 @@ export class MarkedText {
 }
 
 /** Writes a fragment that has no marks. */
-export function textStep(fragment: Fragment, isWhole: boolean): Step {
+function textStep(fragment: Fragment, isWhole: boolean): Step {
   const begins = isWhole && !fragment.isBlank;
   return (draft) => {
     if (begins) draft.beginWrite();

@@ -23,26 +23,31 @@ export function compilePlaceholder(
   context: ScriptContext,
   report?: (error: MybatisError) => void,
 ): Placeholder {
+  const mapping = mappingOf(content, location, context);
+  if (!(mapping instanceof MybatisError)) return new ValuePlaceholder(mapping, context);
+  report?.(mapping);
+  const standIn = createParameterMapping({ property: abridged(content) }, location, context.options.types);
+  return { bind: (draft) => draft.bindUnread(standIn, mapping) };
+}
+
+export function checkPlaceholder(content: string, location: SourceLocation, context: ScriptContext): void {
+  const mapping = mappingOf(content, location, context);
+  if (mapping instanceof MybatisError) context.reportPlaceholder(mapping);
+}
+
+function mappingOf(content: string, location: SourceLocation, context: ScriptContext): ParameterMapping | MybatisError {
   const { types, parameterType } = context.options;
-  let mapping: ParameterMapping;
   try {
     const attributes = parsePlaceholder(content);
     const isVariable =
       parameterType !== undefined &&
       context.variables.reference(attributes.property!.split('.', 1)[0]!).slot !== undefined;
-    mapping = createParameterMapping(attributes, location, types, isVariable ? undefined : parameterType);
+    return createParameterMapping(attributes, location, types, isVariable ? undefined : parameterType);
   } catch (error) {
     if (!(error instanceof MybatisError)) throw error;
     located(error, { location });
-    report?.(error);
-    const standIn = createParameterMapping({ property: abridged(content) }, location, types);
-    return faultyPlaceholder(standIn, error);
+    return error;
   }
-  return new ValuePlaceholder(mapping, context);
-}
-
-function faultyPlaceholder(standIn: ParameterMapping, error: MybatisError): Placeholder {
-  return { bind: (draft) => draft.bindUnread(standIn, error) };
 }
 
 export class ValuePlaceholder implements Placeholder {
@@ -55,6 +60,7 @@ export class ValuePlaceholder implements Placeholder {
     this.#mapping = mapping;
     this.#path = new PropertyPath(mapping.property, context);
     this.#types = context.options.types;
+    context.hasOutputs ||= mapping.mode === 'OUT';
   }
 
   bind(draft: Draft): void {
