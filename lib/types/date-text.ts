@@ -3,7 +3,8 @@ export const DAY_MS = 86_400_000;
 
 /** The calendar repeats after 400 years, which lets years below 100 avoid `Date.UTC`'s reading of them as 19xx. */
 const CYCLE_YEARS = 400;
-const CYCLE_MS = 146_097 * DAY_MS;
+const CYCLE_DAYS = 146_097;
+const CYCLE_MS = CYCLE_DAYS * DAY_MS;
 
 const DATE_TIME =
   /^(\d{4,6})-(\d\d?)-(\d\d?)(?:[ T](\d\d?):(\d\d)(?::(\d\d)(?:\.(\d+))?)?)? ?(Z|[+-]\d\d(?::?\d\d){0,2})?( BC)?$/;
@@ -70,11 +71,39 @@ export function pad(value: number, width = 2): string {
   return String(value).padStart(width, '0');
 }
 
-/** `2024-02-29 10:15:30.250`. */
+const [DASH, SPACE, COLON, DOT] = [45, 32, 58, 46];
+const tens = (value: number): number => 48 + ((value / 10) | 0);
+const ones = (value: number): number => 48 + (value % 10);
+
+/** The calendar's fields for a count of days since 1970. Years that start in March have their leap day last. */
+function calendarDayOf(days: number): { year: number; month: number; day: number } {
+  const sinceMarchOfZero = days + 719_468;
+  const cycle = Math.floor(sinceMarchOfZero / CYCLE_DAYS);
+  const ofCycle = sinceMarchOfZero - cycle * CYCLE_DAYS;
+  const leapDays = ((ofCycle / 1460) | 0) - ((ofCycle / 36_524) | 0) + ((ofCycle / (CYCLE_DAYS - 1)) | 0);
+  const years = ((ofCycle - leapDays) / 365) | 0;
+  const ofYear = ofCycle - (365 * years + (years >> 2) - ((years / 100) | 0));
+  // From March on, every five months have 153 days.
+  const months = ((5 * ofYear + 2) / 153) | 0;
+  const day = ofYear - (((153 * months + 2) / 5) | 0) + 1;
+  return { year: cycle * CYCLE_YEARS + years + (months < 10 ? 0 : 1), month: ((months + 2) % 12) + 1, day };
+}
+
+/** `2024-02-29 10:15:30.250`. `Date`'s getters and joining the fields would take five times as long. */
 export function writeClock(clock: number): string {
-  const date = new Date(clock);
-  const year = date.getUTCFullYear();
-  const day = `${year < 0 ? '-' : ''}${pad(Math.abs(year), 4)}-${pad(date.getUTCMonth() + 1)}-${pad(date.getUTCDate())}`;
-  const time = `${pad(date.getUTCHours())}:${pad(date.getUTCMinutes())}:${pad(date.getUTCSeconds())}`;
-  return `${day} ${time}.${pad(date.getUTCMilliseconds(), 3)}`;
+  const days = Math.floor(clock / DAY_MS);
+  const { year, month, day } = calendarDayOf(days);
+  const time = (clock - days * DAY_MS) | 0;
+  const hour = (time / 3_600_000) | 0;
+  const minute = ((time / MINUTE_MS) | 0) % 60;
+  const second = ((time / 1000) | 0) % 60;
+  const milli = time % 1000;
+  // prettier-ignore
+  const text = String.fromCharCode(
+    tens(year / 100), ones((year / 100) | 0), tens(year % 100), ones(year), DASH,
+    tens(month), ones(month), DASH, tens(day), ones(day), SPACE,
+    tens(hour), ones(hour), COLON, tens(minute), ones(minute), COLON, tens(second), ones(second), DOT,
+    tens(milli / 10), tens(milli % 100), ones(milli),
+  );
+  return year >= 0 && year <= 9999 ? text : `${year < 0 ? '-' : ''}${pad(Math.abs(year), 4)}${text.slice(4)}`;
 }

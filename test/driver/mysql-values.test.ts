@@ -40,6 +40,12 @@ describeDatabases('values', ['mysql'], (db) => {
       expect(await rows('select * from sample where id = #{id} limit #{one}', { id: row.id, one: 1 })).toEqual([row]);
     });
 
+    it('come back whole from a long statement', async () => {
+      const { value } = await open(url());
+      const text = "it's \\ ? :name SET NAMES gbk 中".repeat(1000);
+      expect(await value('select #{text} as text', { text })).toBe(text);
+    });
+
     it('keep a sum of decimals exact', async () => {
       const { value } = await open(url());
       const sum = await value('select 12345678901234567890.01 + #{a} + #{b} as n', { a: 0.1, b: 1 });

@@ -41,6 +41,23 @@ describe('time zones', () => {
     ['UTC', '2024-01-01 24:00:00', undefined],
   ])('in %s reads %s', (zone, text, expected) => expect(read(zone, text)).toBe(expected));
 
+  it('writes the day and time that Date has, in any year', () => {
+    const dates = fc.oneof(
+      fc.date({ noInvalidDate: true }),
+      fc.date({ min: new Date('1896-01-01Z'), max: new Date('2104-12-31Z'), noInvalidDate: true }),
+    );
+    const property = fc.property(dates, (date) => {
+      const expected = date
+        .toISOString()
+        .replace(/^(?:\+|(-))0{0,2}/, '$1')
+        .replace('T', ' ')
+        .slice(0, -1);
+      expect(TimeZone.UTC.format(date)).toBe(expected);
+    });
+    const edges = ['2000-02-29', '2000-03-01', '1900-02-28', '1900-03-01', '0000-02-29', '1969-12-31T23:59:59.999Z'];
+    fc.assert(property, { seed: 3, numRuns: 2000, examples: edges.map((text) => [new Date(text)]) });
+  });
+
   it.each(['UTC', '-09:30', 'Australia/Lord_Howe', 'Asia/Shanghai'])(
     'reads back any instant that it writes in %s',
     (name) => {

@@ -57,6 +57,8 @@ export async function clientOptionsOf(config: MysqlConfig): Promise<ConnectionOp
     ],
     charset: 'utf8mb4_general_ci',
     maxPreparedStatements: MAX_PREPARED_STATEMENTS,
+    // Our SQL has its values in it already. `Wire` passes a long text as the only value.
+    queryFormat: (sql, values: readonly string[]) => values[0] ?? sql,
     rowsAsArray: true,
     dateStrings: true,
     jsonStrings: true,

@@ -13,15 +13,13 @@ export class Variable {
   constructor(readonly name: string) {}
 }
 
-const QUOTE_OR_BACKSLASH = /['\\]/;
 const MODE_DEPENDENT = /[\\\u0080-\uffff]/;
-const MINUS = 45;
 
 /** A quote is doubled, which means the same in every SQL mode. */
 export const quoteWithBackslashes: Quote = (text) =>
-  QUOTE_OR_BACKSLASH.test(text) ? `'${text.replace(/['\\]/g, '$&$&')}'` : `'${text}'`;
+  quoteWithoutBackslashes(text.includes('\\') ? text.replaceAll('\\', '\\\\') : text);
 
-export const quoteWithoutBackslashes: Quote = (text) => `'${text.replaceAll("'", "''")}'`;
+export const quoteWithoutBackslashes: Quote = (text) => `'${text.includes("'") ? text.replaceAll("'", "''") : text}'`;
 
 /** For a text whose own statements may change the SQL mode or the character set before the value is read. */
 export const quoteForAnyMode: Quote = (text) =>
@@ -38,12 +36,19 @@ export function withValues(
   let from = 0;
   for (let index = 0; index < marks.length; index++) {
     const mark = marks[index]!;
+    text += sql.slice(from, mark);
     // Spaces keep a literal from merging with its neighbours, but a space after `--` would start a comment.
-    const gap = sql.charCodeAt(mark - 1) === MINUS ? '' : ' ';
-    text += `${sql.slice(from, mark)}${gap}${literalOf(values[index]!, quote, zone)} `;
+    const before = sql[mark - 1];
+    if (before !== '-' && !setsApart(before)) text += ' ';
+    text += literalOf(values[index]!, quote, zone);
+    if (!setsApart(sql[mark + 1])) text += ' ';
     from = mark + 1;
   }
   return from === 0 ? sql : text + sql.slice(from);
+}
+
+function setsApart(character: string | undefined): boolean {
+  return character === ' ' || character === ',' || character === '(' || character === ')' || character === '\n';
 }
 
 export function literalOf(value: SqlValue | Variable, quote: Quote, zone: TimeZone): string {
@@ -78,5 +83,5 @@ function timestampOf(value: object, zone: TimeZone): string {
     throw new ConversionError('INVALID_PARAMETER', detail);
   }
   const text = zone.format(value);
-  return text.endsWith('.000') ? text.slice(0, -4) : text;
+  return value.getTime() % 1000 === 0 ? text.slice(0, -4) : text;
 }

@@ -24,6 +24,11 @@ const NO_REPLY: Reply = { resultSets: NONE, headers: NONE };
 const NO_ROWS: ResultSet = { columns: NONE, rows: NONE };
 const IN_TRANSACTION = 1;
 const AUTOCOMMIT = 2;
+/**
+ * mysql2 searches all the SQL that it is given for `SET NAMES`, which takes a quarter of a long insert's time, and
+ * which `ServerSession` sees to anyway. SQL of this length is passed as a value, which our `queryFormat` sends as it is.
+ */
+const LONG_SQL = 8192;
 const PING_TIMEOUT_MS = 2000;
 const ABANDON_PAUSE_MS = 1000;
 const GOODBYE_TIMEOUT_MS = 1000;
@@ -76,7 +81,8 @@ export class Wire {
     if (!this.#start(done, true)) return;
     this.#isPrepared = values !== undefined;
     if (values) this.#client.execute(sql, values as ExecuteValues, this.#onAnswer);
-    else this.#client.query(sql, this.#onAnswer);
+    else if (sql.length < LONG_SQL) this.#client.query(sql, this.#onAnswer);
+    else this.#client.query('?', [sql], this.#onAnswer);
   }
 
   run(sql: string): Promise<Reply> {
