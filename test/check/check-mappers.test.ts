@@ -49,7 +49,7 @@ describeDatabases('checkMappers', ['mysql'], (db) => {
 it('prepares a number of variants that is linear in the number of branches', async () => {
   const examine = vi.spyOn(SqliteConnection.prototype, 'examine');
   const many = (write: (n: number) => string) => Array.from({ length: 100 }, (_, n) => write(n)).join('');
-  const ifs = many((n) => `<if test="p${n} != null">and ${n === 70 ? 'typo' : n} </if>`);
+  const ifs = many((n) => `<if test="p${n} != null">and ${n === 70 ? 'typo' : n + 1} </if>`);
   const whens = many((n) => `<when test="k == ${n}">, ${n}</when>`);
   const report = await check(select(`select 1 <choose>${whens}</choose><where>${ifs}</where>`), 'sqlite::memory:');
   expect(report).toMatchObject({ errors: [{ branch: '<if test="p70 != null">' }], acceptedBranches: 200 });
