@@ -1,7 +1,6 @@
-import { withChildren } from '../builder/attributes.js';
 import type { MybatisError } from '../errors/mybatis-error.js';
 import type { TypeHandlersOption } from '../types/type-options.js';
-import type { XmlElement, XmlNode } from '../xml/xml-node.js';
+import { withChildren, type XmlElement, type XmlNode } from '../xml/xml-node.js';
 import { descendantsOf } from './descendants.js';
 
 // The command has the files and none of the application's code. What that would register must not look like a fault.

@@ -1,10 +1,9 @@
-import { withChildren } from '../../builder/attributes.js';
 import { Diagnostics } from '../../errors/diagnostics.js';
 import type { ScriptSource } from '../../mapping/mapped-statement.js';
 import { compileScript } from '../../script/compile-script.js';
 import type { MarkedSql } from '../../sql/marked-sql.js';
 import type { SqlSyntax } from '../../sql/sql-syntax.js';
-import type { XmlElement, XmlNode } from '../../xml/xml-node.js';
+import { withChildren, type XmlElement, type XmlNode } from '../../xml/xml-node.js';
 import type { Assumptions } from '../conditions/assumptions.js';
 import { and } from '../conditions/condition.js';
 import type { Branch, Choice, Loop, Part, Substitution, Value, Wrapper } from '../outline/outline.js';
