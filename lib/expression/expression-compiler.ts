@@ -11,6 +11,7 @@ import {
 } from './evaluators.js';
 import { type ExpressionContext, nameReader, type Warnings } from './expression-context.js';
 import { RawSql } from './raw-sql.js';
+import type { Scope } from './scope.js';
 import { syntaxError } from './syntax/expression-tokens.js';
 import type { ArithmeticOperator, ComparisonOperator, Expression, ExpressionOf } from './syntax/syntax-tree.js';
 import { ARITHMETIC } from './values/arithmetic.js';
@@ -25,6 +26,8 @@ const MAX_DEPTH = 1000;
 
 /** Methods that add nothing to a string, and so leave trusted SQL trusted. */
 const KEEPS_TRUST = /^(?:toString|trim|strip|toUpperCase|toLowerCase)$/;
+
+type Assign = (scope: Scope, self: unknown, value: unknown) => void;
 
 const trusted = (value: unknown): unknown => (typeof value === 'string' ? new RawSql(value) : value);
 
@@ -209,23 +212,33 @@ export class ExpressionCompiler {
   }
 
   #assignment({ target, value }: ExpressionOf<'assignment'>): Evaluate {
-    if (target.kind !== 'variable' && target.kind !== 'property' && target.kind !== 'index') {
-      throw syntaxError('Only a name or a property can stand before "=". To compare, write "==".');
-    }
+    const [assign, assigned] = [this.#assigner(target), this.value(value)];
     if (this.#isTest && target.kind !== 'variable') {
       this.#warnings.warnAtStartUp(syntaxError('A single "=" assigns. To compare, write "==".'));
     }
-    if (target.kind === 'variable' || (target.kind === 'property' && this.#isRoot(target.target))) {
-      const slot = this.#context.variables.declare(target.kind === 'variable' ? `#${target.name}` : target.name);
-      const assigned = this.value(value);
-      return (scope, self) => (scope.slots[slot] = assigned(scope, self) ?? null);
-    }
-    const key = target.kind === 'index' ? this.#plain(target.index) : () => target.name;
-    const [owner, assigned] = [this.#plain(target.target), this.#plain(value)];
     return (scope, self) => {
-      const result = assigned(scope, self);
-      writeEntry(owner(scope, self), key(scope, self), result);
+      const result = assigned(scope, self) ?? null;
+      assign(scope, self, result);
       return result;
     };
+  }
+
+  #assigner(target: Expression): Assign {
+    if (target.kind === 'variable' || (target.kind === 'property' && this.#isRoot(target.target))) {
+      const slot = this.#context.variables.declare(target.kind === 'variable' ? `#${target.name}` : target.name);
+      return (scope, _, value) => (scope.slots[slot] = value);
+    }
+    if (target.kind === 'property' || target.kind === 'index') {
+      const key = target.kind === 'index' ? this.#plain(target.index) : () => target.name;
+      const owner = this.#plain(target.target);
+      return (scope, self, value) => writeEntry(owner(scope, self), key(scope, self), untagged(value));
+    }
+    // `=` binds loosest, so the slip `a != null and a = 1` is `(a != null and a) = 1`, which OGNL runs.
+    if (target.kind === 'binary' && (target.operator === '&&' || target.operator === '||')) {
+      const [left, assign] = [this.#plain(target.left), this.#assigner(target.right)];
+      const decisive = target.operator === '||';
+      return (scope, self, value) => isTruthy(left(scope, self)) === decisive || assign(scope, self, value);
+    }
+    throw syntaxError('Only a name or a property can stand before "=". To compare, write "==".');
   }
 }

@@ -7,6 +7,7 @@ export interface Variable {
 /** The names of one statement. A name may be read before the `<bind>` or loop that sets it has been compiled. */
 export class Variables {
   readonly #byName = new Map<string, Variable>();
+  #dotted: Variable[] | undefined;
   #slotCount = 0;
   #isSealed = false;
 
@@ -25,7 +26,14 @@ export class Variables {
 
   /** The slot of a name that is set. */
   declare(name: string): number {
-    return (this.reference(name).slot ??= this.#slotCount++);
+    const variable = this.reference(name);
+    if (variable.slot === undefined && name.includes('.')) (this.#dotted ??= []).push(variable);
+    return (variable.slot ??= this.#slotCount++);
+  }
+
+  /** The name with dots, such as that of `<bind name="book.title">`, that is declared and begins this path. */
+  dottedHeadOf(path: string): Variable | undefined {
+    return this.#dotted?.find(({ name }) => path.startsWith(name) && /^(?:[.[]|$)/.test(path.slice(name.length)));
   }
 
   /** Ends compilation. The names that raw SQL brings at run time are then not kept. */

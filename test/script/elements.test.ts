@@ -127,3 +127,20 @@ describe('shrinkWhitespacesInSql', () => {
     expect(render({ x: ' 1  2' }).sql).toBe("select 'a b', ' 1  2' -- c d\n, ?");
   });
 });
+
+describe('names with dots', () => {
+  it('lets a <bind> hide one path of the parameter, once it has run', async () => {
+    const render = await statement(`<if test="isLoose"><bind name="book.title" value="book.title + '%'"/></if>
+      #{book.title} #{book.titles} #{book.year}`);
+    const book = { title: 'Emma', titles: 2, year: 1815 };
+    expect(render({ book, isLoose: true }).values).toEqual(['Emma%', 2, 1815]);
+    expect(render({ book }).values).toEqual(['Emma', 2, 1815]);
+  });
+
+  it("takes one as a loop's item", async () => {
+    const render = await statement(
+      '<foreach collection="shop.books" item="shop.book">#{shop.book.id} #{shop.id}</foreach>',
+    );
+    expect(render({ shop: { id: 9, books: [{ id: 1 }, { id: 2 }] } }).values).toEqual([1, 9, 2, 9]);
+  });
+});

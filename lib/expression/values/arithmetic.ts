@@ -1,6 +1,6 @@
 import { RawSql } from '../raw-sql.js';
 import type { ArithmeticOperator } from '../syntax/syntax-tree.js';
-import { toBigInt, toNumber } from './conversions.js';
+import { toBigInt, toNumber, toNumeric } from './conversions.js';
 import { javaText } from './java-text.js';
 import { asDouble, asInteger, WholeDouble } from './tagged-values.js';
 import { failure } from './value-kinds.js';
@@ -14,11 +14,17 @@ const isIntegral = (value: unknown): boolean =>
 const isNumeric = (value: unknown): boolean =>
   typeof value === 'number' || isIntegral(value) || value instanceof WholeDouble;
 
-/** Integers stay exact, as a bigint if need be. Anything else, a numeric string too, makes the result a double. */
+/** OGNL takes text or null for a double beside a number, and for an integer beside other text or null. */
+function areIntegers(a: unknown, b: unknown): boolean {
+  if (isNumeric(a) || isNumeric(b)) return isIntegral(a) && isIntegral(b);
+  return isIntegral(toNumeric(a)) && isIntegral(toNumeric(b));
+}
+
+/** Integers stay exact, as a bigint if need be. */
 function numeric(onDoubles: (a: number, b: number) => number, onIntegers: (a: bigint, b: bigint) => bigint): Operation {
   return (a, b) => {
     const result = onDoubles(toNumber(a), toNumber(b));
-    if (!isIntegral(a) || !isIntegral(b)) return asDouble(result);
+    if (!areIntegers(a, b)) return asDouble(result);
     const isExact = typeof a === 'number' && typeof b === 'number' && Number.isSafeInteger(result);
     return isExact ? result + 0 : asInteger(onIntegers(toBigInt(a), toBigInt(b)));
   };

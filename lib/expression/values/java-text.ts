@@ -28,6 +28,7 @@ function hasOwnText(value: unknown): value is { toString(): string } {
 
 function doubleText(value: number): string {
   if (!Number.isFinite(value)) return String(value);
+  if (Object.is(value, -0)) return '-0.0';
   const size = Math.abs(value);
   if (size === 0 || (size >= 1e-3 && size < 1e7)) return withFraction(String(value));
   const [digits, exponent] = value.toExponential().split('e');

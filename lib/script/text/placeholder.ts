@@ -24,10 +24,19 @@ export function compilePlaceholder(
   report?: (error: MybatisError) => void,
 ): Placeholder {
   const mapping = mappingOf(content, location, context);
-  if (!(mapping instanceof MybatisError)) return new ValuePlaceholder(mapping, context);
+  if (!(mapping instanceof MybatisError)) return soundPlaceholder(mapping, context);
   report?.(mapping);
   const standIn = createParameterMapping({ property: abridged(content) }, location, context.options.types);
   return { bind: (draft) => draft.bindUnread(standIn, mapping) };
+}
+
+/** A name with dots, which a `<bind>` or a loop may have, hides that path while it is set. */
+function soundPlaceholder(mapping: ParameterMapping, context: ScriptContext): Placeholder {
+  const ordinary = new ValuePlaceholder(mapping, context);
+  const dotted = context.variables.dottedHeadOf(mapping.property);
+  if (dotted === undefined) return ordinary;
+  const hiding = new ValuePlaceholder(mapping, context, dotted.name);
+  return { bind: (draft) => (draft.scope.isSet(dotted) ? hiding : ordinary).bind(draft) };
 }
 
 export function checkPlaceholder(content: string, location: SourceLocation, context: ScriptContext): void {
@@ -56,9 +65,9 @@ export class ValuePlaceholder implements Placeholder {
   readonly #types: TypeRegistry;
   #mappingsByOwner: WeakMap<Class, ParameterMapping> | undefined;
 
-  constructor(mapping: ParameterMapping, context: ScriptContext) {
+  constructor(mapping: ParameterMapping, context: ScriptContext, head?: string) {
     this.#mapping = mapping;
-    this.#path = new PropertyPath(mapping.property, context);
+    this.#path = new PropertyPath(mapping.property, context, head);
     this.#types = context.options.types;
     context.hasOutputs ||= mapping.mode === 'OUT';
   }

@@ -28,14 +28,13 @@ export class PropertyPath {
   readonly #between: readonly PathStep[] = NO_STEPS;
   readonly #last: PathStep | undefined;
 
-  constructor(path: string, context: ScriptContext) {
-    const headEnd = path.search(/[.[]/);
-    const head = headEnd < 0 ? path : path.slice(0, headEnd);
+  /** `head` is the name that the path begins with. */
+  constructor(path: string, context: ScriptContext, head = path.split(/[.[]/, 1)[0]!) {
     this.#head = context.variables.reference(head);
     const isOwnName = !context.isStatic && (head === '_parameter' || head === '_databaseId');
     this.#readOwnName = isOwnName ? nameReader(head, context) : undefined;
-    if (headEnd < 0) return;
-    const steps = Array.from(path.slice(headEnd).matchAll(STEP), ([, key, name]) => stepOf(key, name));
+    if (head === path) return;
+    const steps = Array.from(path.slice(head.length).matchAll(STEP), ([, key, name]) => stepOf(key, name));
     this.#last = steps.pop();
     if (steps.length > 0) this.#between = steps;
   }
