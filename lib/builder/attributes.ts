@@ -27,13 +27,13 @@ export function choiceOf<Choice extends string>(
   name: string,
   choices: readonly Choice[],
 ): Choice | undefined {
-  const value = textOf(element, name) as Choice | undefined;
+  const value = textOf(element, name)?.trim() as Choice | undefined;
   if (value === undefined || choices.includes(value)) return value;
   throw invalid(element, `${name}="${value}" must be one of ${choices.join(', ')}.`);
 }
 
 export function flagOf(element: XmlElement, name: string): boolean | undefined {
-  const value = textOf(element, name)?.toLowerCase();
+  const value = textOf(element, name)?.trim().toLowerCase();
   if (value === undefined) return undefined;
   if (value === 'true' || value === 'false') return value === 'true';
   throw invalid(element, `${name}="${element.attributes[name]}" must be true or false.`);

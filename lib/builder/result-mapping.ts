@@ -72,8 +72,9 @@ function readConversion(element: MapperElement, types: TypeRegistry): Omit<Colum
   return { javaType, jdbcType, typeHandler };
 }
 
+/** MyBatis takes `column=""`, which editors' templates leave behind, for a column that is never selected. */
 function columnOf(element: MapperElement): string {
-  const column = textOf(element, 'column');
+  const { column } = element.attributes;
   if (column !== undefined) return column;
   const property = textOf(element, 'property');
   throw invalid(element, `<${element.name}${property ? ` property="${property}"` : ''}> needs a column to read.`);

@@ -1,3 +1,4 @@
+import type { Awaitable } from '../support/awaitable.js';
 import type { NestedSelects } from './nested-selects.js';
 import type { Relations } from './relations.js';
 
@@ -9,7 +10,7 @@ export class MappingRun {
   /** The objects that the current row is in the middle of, by the slot of their result map. */
   readonly ancestors: (object | undefined)[] = [];
   #arguments: Map<object, unknown> | undefined;
-  #loads: (() => Promise<void>)[] | undefined;
+  #loads: (() => Awaitable<void>)[] | undefined;
   #doubted: Set<unknown> | undefined;
 
   constructor(selects: NestedSelects, relations: Relations | undefined) {
@@ -27,7 +28,7 @@ export class MappingRun {
   }
 
   /** Rows are mapped without waiting, and their nested selects run afterwards. */
-  later(load: () => Promise<void>): void {
+  later(load: () => Awaitable<void>): void {
     (this.#loads ??= []).push(load);
   }
 
@@ -46,9 +47,17 @@ export class MappingRun {
     this.#doubted?.delete(object);
   }
 
+  isDoubted(object: unknown): boolean {
+    return this.#doubted?.has(object) === true;
+  }
+
+  /** Once its loads have run: whether an object stayed empty. It is then forgotten. */
+  dismiss(object: unknown): boolean {
+    return this.#doubted?.delete(object) === true;
+  }
+
   /** Once the loads have run: finished objects, with null for those that stayed empty. */
   withoutEmpty(objects: unknown[]): unknown[] {
-    const doubted = this.#doubted;
-    return doubted === undefined ? objects : objects.map((object) => (doubted.delete(object) ? null : object));
+    return this.#doubted === undefined ? objects : objects.map((object) => (this.dismiss(object) ? null : object));
   }
 }

@@ -9,7 +9,11 @@ export type ParameterAttributes = Readonly<Record<string, string | undefined>>;
 
 /** The mapping of a `<parameter>` in a `<parameterMap>`. */
 export function parameterMappingOf({ attributes, location }: XmlElement, types: TypeRegistry): ParameterMapping {
-  return createParameterMapping({ ...attributes, numericScale: attributes.scale }, location, types);
+  return createParameterMapping(
+    { ...attributes, mode: attributes.mode?.trim(), numericScale: attributes.scale },
+    location,
+    types,
+  );
 }
 
 export function createParameterMapping(

@@ -62,7 +62,7 @@ class Validator {
       const value = attributes[name]!;
       if (choices === undefined) {
         this.#refuseAttribute(name, element, rule);
-      } else if (!choices.includes(value) && !value.includes('${')) {
+      } else if (!choices.includes(value.trim()) && !value.includes('${')) {
         const detail = `<${element.name} ${name}="${value}"> must be one of ${choices.join(', ')}.`;
         this.#fault('INVALID_ATTRIBUTE', detail + didYouMean(value, choices), location);
       }

@@ -88,17 +88,20 @@ describe('faults', () => {
     ['UNKNOWN_CACHE', 'shop.Books', '<cache-ref namespace="shop.Books"/>'],
     ['UNKNOWN_RESULT_MAP', 'test.base', '<resultMap id="r" type="map" extends="base"/>'],
     [
-      'UNKNOWN_RESULT_MAP',
-      'test.gone',
-      resultMap('<association property="a" resultMap="gone"/>') + '<select id="a" resultMap="r">select 1</select>',
-    ],
-    [
       'CIRCULAR_REFERENCE',
       'test.a -> test.b -> test.a',
       '<resultMap id="a" type="map" extends="b"/><resultMap id="b" type="map" extends="a"/>',
     ],
   ])('%s: %s', async (code, text, xml) => {
     expect(await faultsOf({ xml })).toEqual([fault(code, text)]);
+  });
+
+  it('takes spaces around one of a fixed set of values', async () => {
+    const factory = await createFactory({
+      xml: `<select id="a" useCache="false " statementType=" PREPARED">
+        select 1<foreach collection="ids" nullable=" true">, 2</foreach></select>`,
+    });
+    expect(factory.render('test.a', {}).sql).toBe('select 1');
   });
 
   it('refuses a type handler that is not registered, and no type', async () => {

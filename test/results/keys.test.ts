@@ -14,6 +14,7 @@ const XML = [
   insert('many', 'tags.id', ROWS),
   insert('unnamed', 'id', ROWS),
   insert('first', 'tags.id', '(#{tags[0].name})'),
+  insert('twice', 'id', '(#{name}), (#{name})'),
   `<insert id="numbered">
     <selectKey keyProperty="id" resultType="int" order="BEFORE">select 500</selectKey>
     insert into tag (id, name) values (#{id}, #{name})
@@ -87,6 +88,14 @@ describeDatabases('keys', (db) => {
     await template.insert('test.first', { tags });
     expect(tags).toEqual([{ name: 'a' }, { name: 'b' }]);
     expect(warnings).toEqual([expect.stringContaining('keys stay unset')]);
+  });
+
+  it('fails where there are more keys than objects', async () => {
+    const { template } = await open();
+    await expect(template.insert('test.twice', { name: 'a' })).rejects.toMatchObject({
+      code: 'NO_KEY_TARGET',
+      message: expect.stringContaining('inserted 2 rows'),
+    });
   });
 
   it('lets the statement use a selected key that no argument takes', async () => {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
+import { recordingLogger } from '../support/logger.js';
 import { JOIN, useShop } from './shop.js';
 
 const AUTHOR = `<resultMap id="author" type="Author"><id property="id" column="id"/>
@@ -34,6 +35,30 @@ describeDatabases('joined result maps', (db) => {
       [2, [11]],
       [3, []],
     ]);
+  });
+
+  it('warns of a missing nested map, and fails only for a row that needs it', async () => {
+    const logger = recordingLogger();
+    const { list } = await open(
+      `<resultMap id="m" type="Author"><association property="book" resultMap="gone"/></resultMap>
+      <select id="byId" resultMap="m">select id from author where id = #{id}</select>`,
+      { logger },
+    );
+    expect(logger.lines.warn).toEqual([expect.stringContaining('test.gone')]);
+    expect(await list('byId', 99)).toEqual([]);
+    await expect(list('byId', 1)).rejects.toMatchObject({ code: 'UNKNOWN_RESULT_MAP', location: { line: 1 } });
+  });
+
+  it('passes over a case whose map is missing, and a mapping with an empty column', async () => {
+    const { list } = await open(
+      `<resultMap id="m" type="Author"><result property="" column=""/><result property="age" column=""/>
+        <association property="agent" column="" select="all"/>
+        <discriminator javaType="int" column="id"><case value="1" resultMap="gone"/></discriminator>
+      </resultMap>
+      <select id="all" resultMap="m">select id from author where id = 1</select>`,
+      { logger: recordingLogger() },
+    );
+    expect(await list('all')).toStrictEqual([{ id: 1 }]);
   });
 
   it('makes an unmatched association null', async () => {
@@ -119,6 +144,22 @@ describeDatabases('nested selects', ['sqlite'], (db) => {
       <resultMap id="m" type="Book" autoMapping="false"><association property="author" column="id" select="name"/></resultMap>
       <select id="all" resultMap="m">select 99 as id union all select 1</select>`);
     expect(await list('all')).toEqual([null, { author: 'Austen' }]);
+  });
+
+  it('drops a joined child whose only select finds nothing', async () => {
+    const { list } = await open(`${NAME}
+      <resultMap id="credit" type="Credit"><association property="author" column="author_id" select="name"/></resultMap>
+      <resultMap id="m" type="Book"><id property="id" column="id"/>
+        <collection property="credits" resultMap="credit"/>
+        <association property="editor" resultMap="credit" columnPrefix="editor_"/>
+      </resultMap>
+      <select id="all" resultMap="m">
+        select 1 as id, 99 as author_id, 98 as editor_author_id union all select 1, 2, null union all select 2, 97, 1
+      </select>`);
+    expect(await list('all')).toStrictEqual([
+      { id: 1, credits: [{ author: 'Eliot' }], editor: null },
+      { id: 2, credits: [], editor: { author: 'Austen' } },
+    ]);
   });
 
   it('passes on a key beyond 2^53 with all its digits', async () => {

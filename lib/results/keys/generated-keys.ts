@@ -41,6 +41,7 @@ export class GeneratedKeys {
     const { rows } = keys;
     if (rows.length === 0) return;
     const slotsByProperty = this.#slotsIn(parameter);
+    refuseSurplus(slotsByProperty[0]?.length ?? 0, rows.length);
     const doubt = doubtAbout(slotsByProperty, keys);
     if (doubt !== undefined) {
       return this.#environment.logger.warn(`The generated keys stay unset: ${doubt}.`, this.#statement.id);
@@ -64,6 +65,14 @@ export class GeneratedKeys {
       return owners.map((owner) => this.#slots.find(owner, names, 'The keyProperty'));
     });
   }
+}
+
+function refuseSurplus(objects: number, keys: number): void {
+  if (objects === 0 || keys <= objects) return;
+  const detail =
+    `The statement inserted ${keys} rows, and keyProperty names ${objects} place(s) for their keys. Unless a ` +
+    'transaction rolls back, the rows stay. Name a list with an object for each row, or write useGeneratedKeys="false".';
+  throw new ResultError('NO_KEY_TARGET', detail);
 }
 
 function doubtAbout(slotsByProperty: readonly Slot[][], { columns, rows }: ResultSet): string | undefined {

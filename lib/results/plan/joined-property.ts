@@ -5,6 +5,7 @@ import type { MappingRun } from '../mapping-run.js';
 import { createKnown, extendKnown } from './merge-row.js';
 import type { NestedTarget } from './nested-target.js';
 import type { Placement, PlanChoice, PlanContext } from './placement.js';
+import { nestedMapOf } from './result-map-graph.js';
 
 /** An association or a collection whose objects come from other columns of the same rows. */
 export class JoinedProperty {
@@ -20,7 +21,7 @@ export class JoinedProperty {
     const { columns } = context;
     const prefix = parent.prefix + (mapping.columnPrefix ?? '');
     const hasColumns = columns.withPrefix(prefix).length > 0;
-    const resultMap = context.model.resultMaps.get(mapping.resultMap)!;
+    const resultMap = nestedMapOf(mapping, context.model);
     this.#target = target;
     this.#resultMap = mapping.resultMap;
     this.#choice = hasColumns
@@ -75,7 +76,16 @@ export class JoinedProperty {
       if (extendKnown(plan, key, siblings, row, run)) return false;
       child = createKnown(plan, key, siblings, row, run);
     }
-    if (child !== null) this.#target.link(parent, child);
-    return child !== null;
+    if (child === null) return false;
+    this.#target.link(parent, child);
+    if (run.isDoubted(child)) this.#dropIfEmpty(parent, child, run);
+    return true;
+  }
+
+  /** The child's own selects are ahead of this in the queue. */
+  #dropIfEmpty(parent: object, child: unknown, run: MappingRun): void {
+    run.later(() => {
+      if (run.dismiss(child)) this.#target.unlink(parent, child);
+    });
   }
 }

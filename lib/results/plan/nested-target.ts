@@ -58,4 +58,15 @@ export class NestedTarget implements Cardinality {
     if (Array.isArray(list)) list.push(child);
     else list.add(child);
   }
+
+  unlink(object: object, child: unknown): void {
+    if (this.isList) {
+      const list = this.listIn(object);
+      if (Array.isArray(list)) list.splice(list.lastIndexOf(child), 1);
+      else list.delete(child);
+    } else if (this.path.get(object) === child) {
+      this.path.set(object, null);
+      if (!this.#showsAbsence) Reflect.deleteProperty(this.path.ownerIn(object), this.path.last);
+    }
+  }
 }

@@ -27,7 +27,8 @@ export class PropertiesPlan implements ObjectPlan {
   readonly layout: object;
   readonly #id: string;
   readonly #ancestorSlot: number;
-  readonly #isRoot: boolean;
+  /** A constructor's argument can't be taken back, if it turns out to be empty. */
+  readonly #canBeDropped: boolean;
   readonly #fill: Fill;
   readonly #keepsEmpty: boolean;
   readonly #construction: Construction;
@@ -41,7 +42,7 @@ export class PropertiesPlan implements ObjectPlan {
     this.slot = context.slotOf(`${resultMap.id} ${prefix.toLowerCase()}`);
     this.#id = resultMap.id;
     this.#ancestorSlot = context.slotOf(resultMap.id);
-    this.#isRoot = placement.depth === 0;
+    this.#canBeDropped = placement.depth === 0 || placement.isJoined;
     this.#keepsEmpty = context.settings.returnInstanceForEmptyRow;
     this.#construction = planConstruction(context, placement, shape);
     for (const mapping of resultMap.properties) this.#plan(context, placement, shape, mapping);
@@ -74,7 +75,7 @@ export class PropertiesPlan implements ObjectPlan {
       for (const join of this.#joins) isFound = join.begin(object, row, run, children) || isFound;
       run.ancestors[this.#ancestorSlot] = undefined;
     }
-    if (!isFound && isLoading && this.#isRoot && !this.hasJoins) run.doubt(object);
+    if (!isFound && isLoading && this.#canBeDropped && !this.hasJoins) run.doubt(object);
     return isFound || isLoading ? object : null;
   }
 

@@ -19,7 +19,7 @@ export function compileForeach(element: XmlElement, compiler: BodyCompiler): Ste
   const source = compiler.required(element, 'collection');
   const collection = compileExpression(source, 'collection', location, context);
   const { nullable = String(context.options.settings.nullableOnForEach) } = attributes;
-  const isNullable = nullable.toLowerCase() === 'true';
+  const isNullable = nullable.trim().toLowerCase() === 'true';
   const open = attributeText(element, 'open', compiler);
   const close = attributeText(element, 'close', compiler);
   const loop = compileLoop(element, compiler);
