@@ -33,8 +33,13 @@ export class Scope {
     this.shape = this.#names?.isSole === false ? 'arguments' : shapeOf(root, types);
   }
 
-  /** `_parameter` */
+  /** `_parameter`. As in MyBatis, a lone list is wrapped in a map of its names. */
   get parameterObject(): unknown {
+    if (this.shape === 'collection') {
+      return Object.fromEntries(
+        [...COLLECTION_NAMES, ...(this.#names?.declared ?? [])].map((name) => [name, this.root]),
+      );
+    }
     return parameterObjectOf(this.#parameter) ?? null;
   }
 

@@ -67,6 +67,10 @@ describe('OGNL', () => {
     ['x.compareTo(@java.math.BigDecimal@ZERO)', '0.00', 0],
     ['x > new java.math.BigDecimal("9.5")', '10.00', true],
     ['x == "true"', true, true],
+    ['x.{#this.class.simpleName}', ['a', 1, 2 ** 31, 0.5, day], ['String', 'Integer', 'Long', 'Double', 'Date']],
+    ['x.getClass().getName() + x.getClass().isArray()', [], 'java.util.ArrayListfalse'],
+    ['x.getClass().simpleName + (x.getClass() == "".class)', new Criteria(), 'Criteriafalse'],
+    ['x.hashCode()', 'polygenelubricants', -(2 ** 31)],
     ['x.name() == "PAID" and x.name == "PAID"', 'PAID', true],
     ['x.isBefore(new java.util.Date())', day, true],
     ['new java.text.SimpleDateFormat("yy-M-dd\'T\'HH:mm:ss.SSS").format(x)', day, '24-2-29T10:15:30.045'],
@@ -106,7 +110,7 @@ describe('OGNL', () => {
     ['x.constructor', 'text'],
     ['x.constructor("return 1")', []],
     ['x.pop()', [1]],
-    ['x.getClass()', {}],
+    ['x.getClass().forName("a")', {}],
     ['x.f.name', { f: () => 1 }],
     ['x.__defineGetter__("a", x)', new Criteria()],
     ['x.__proto__ = x', {}],
@@ -119,6 +123,10 @@ describe('OGNL', () => {
     const evaluate = await expression(source);
     const message = expect.not.stringContaining('secret');
     expect(() => evaluate({ x })).toThrow(expect.objectContaining({ code: 'EXPRESSION_FAILED', message }));
+  });
+
+  it('finds a lone list under its names in _parameter', async () => {
+    expect((await expression('_parameter.get("list").size() + _parameter.array[0]'))([5, 6])).toBe(7);
   });
 
   it('gives what a getter threw as the cause', async () => {

@@ -4,6 +4,7 @@ import { javaText } from '../values/java-text.js';
 import { asDouble, asInteger } from '../values/tagged-values.js';
 import type { ValueKind } from '../values/value-kinds.js';
 import { COLLECTION_METHODS, MAP_METHODS } from './collection-methods.js';
+import { JavaClass } from './java-class.js';
 import type { Method, Methods } from './method-table.js';
 import { STRING_METHODS } from './string-methods.js';
 
@@ -11,6 +12,7 @@ const OBJECT_METHODS: Methods<unknown> = {
   equals: (value, [other]) => javaEquals(value, other),
   toString: (value: unknown) => javaText(value),
   compareTo: (value, [other]) => compare(value, other),
+  getClass: (value) => new JavaClass(value),
 };
 
 export const wholePart = (value: unknown): number | bigint => asInteger(toBigInt(value));
@@ -68,7 +70,7 @@ const METHODS: Readonly<Record<ValueKind, ReadonlyMap<string, Method<unknown>>>>
 /** The methods that can be read without parentheses, by the name of that property. */
 const PROPERTIES = new Map([
   ...Object.entries({ empty: 'isEmpty', blank: 'isBlank', time: 'getTime', bytes: 'getBytes' }),
-  ...Object.entries({ first: 'getFirst', last: 'getLast' }),
+  ...Object.entries({ first: 'getFirst', last: 'getLast', class: 'getClass' }),
   ...'size length isEmpty isBlank iterator name ordinal trim toString'.split(' ').map((name) => [name, name] as const),
 ]);
 

@@ -85,6 +85,7 @@ export const STRING_METHODS: Methods<string> = {
   toCharArray: (text) => text.split(''),
   getBytes: (text) => Buffer.from(text),
   formatted: javaFormat,
+  hashCode: (text) => text.split('').reduce((hash, char) => (Math.imul(hash, 31) + char.charCodeAt(0)) | 0, 0),
   intern: (text) => text,
   // A string stands for the constant of an enum.
   name: (text) => text,

@@ -52,7 +52,7 @@ export function readIndex(target: unknown, key: unknown): unknown {
 
 /** Calls `target.name(args)`: a method of the user's own, one of Java's, or a getter that stands for a property. */
 export function methodCaller(name: string): (target: unknown, args: readonly unknown[]) => unknown {
-  const bean = /^(?:get|is)(?!Class$)(\p{Lu}.*)/u.exec(name)?.[1];
+  const bean = /^(?:get|is)(\p{Lu}.*)/u.exec(name)?.[1];
   const properties = bean === undefined ? [name] : [bean.charAt(0).toLowerCase() + bean.slice(1), bean, name];
   return (target, args) => {
     const kind = kindOf(target);
