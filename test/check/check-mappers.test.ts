@@ -53,6 +53,6 @@ it('prepares a number of variants that is linear in the number of branches', asy
   const whens = many((n) => `<when test="k == ${n}">, ${n}</when>`);
   const report = await check(select(`select 1 <choose>${whens}</choose><where>${ifs}</where>`), 'sqlite::memory:');
   expect(report).toMatchObject({ errors: [{ branch: '<if test="p70 != null">' }], acceptedBranches: 200 });
-  expect(examine.mock.calls.length).toBeLessThan(250);
+  expect(examine.mock.calls.length).toBeLessThan(130);
   examine.mockRestore();
 });

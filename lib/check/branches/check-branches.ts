@@ -38,7 +38,7 @@ export class BranchCheck {
     const least = await trials.run({ target: branches[0]! });
     const hasFailures = await this.#cover();
     // All that passes alone is known before anything is blamed.
-    for (const target of this.#reached) if (!trials.accepted.has(target)) await trials.run({ target });
+    await this.#sift([...this.#reached]);
     // What a call takes when it asks for nothing comes first, since the other variants must steer round its faults.
     for (const branch of new Set([...(least?.variant.taken ?? []), ...this.#reached])) await this.#diagnose(branch);
     this.#reportUnreached();
@@ -68,6 +68,17 @@ export class BranchCheck {
       hasFailures ||= hasFailed(trial);
     }
     return hasFailures;
+  }
+
+  /** Tries ever smaller halves of what has not been accepted, so that one fault among many branches costs little. */
+  async #sift(branches: readonly Branch[]): Promise<void> {
+    const trials = this.#trials;
+    const middle = Math.ceil(branches.length / 2);
+    for (const half of [branches.slice(0, middle), branches.slice(middle)]) {
+      const also = half.filter((branch) => !trials.accepted.has(branch));
+      if (also.length > 0) await trials.run({ target: also[0]!, also });
+      if (also.length > 1) await this.#sift(also);
+    }
   }
 
   async #diagnose(target: Branch): Promise<void> {
