@@ -37,6 +37,7 @@ const SOUND = {
   'a CASE for each item': update(`update book set price = case id
     <foreach collection="list" item="b">when #{b.id} then #{b.price}</foreach> end where id > 0`),
   'substitutions among literals': select(`select * from book order by \${byTitle ? 'title' : 'id'} \${'de' + 'sc'}`),
+  'a constant that spells an opener': select(`select id as "$\${'{'}a}", id as "#\${'{'}b}" from book`),
   'a guarded substitution': select(`select * from book <if test="s == 'id' or s == 'title'">order by \${s}</if>`),
   'untyped parameters': select(`select #{a} as a, #{b} + #{c} as b from book where (#{t} is null or title = #{t})
     and id = coalesce(#{i}, #{j}) and price > #{p} * 2`),

@@ -95,7 +95,7 @@ export class Variant {
 
   #substitute(substitution: Substitution): string {
     const text = this.#textOf(substitution.value);
-    if (text !== undefined) return text;
+    if (text !== undefined) return keptApart(text);
     if (substitution.standIn === undefined) this.gaps.push(substitution);
     else this.hasStandIn = true;
     return substitution.standIn ?? 'unknown';
@@ -109,6 +109,12 @@ export class Variant {
     const [left, right] = [this.#textOf(value.left), this.#textOf(value.right)];
     return left === undefined || right === undefined ? undefined : left + right;
   }
+}
+
+/** A call reads substituted text on its own, so it must not form a `${` or a `#{` with what is around it. */
+function keptApart(text: string): string {
+  const nothing = "${''}";
+  return /[$#{]/.test(text) ? nothing + text.replaceAll('${', () => `$${nothing}{`) + nothing : text;
 }
 
 /** A `<foreach>` like `element` that writes each of the passes once. */
