@@ -1,4 +1,9 @@
 // What the contenders without a query builder or a result mapper write for themselves.
+import { CONCURRENCY } from '../support/measure.mjs';
+
+/** mysql2 reads dates in UTC, as we do, at a fraction of the cost of local ones. */
+export const poolOptions = (url) => ({ uri: url, connectionLimit: CONCURRENCY, timezone: 'Z' });
+
 export const BOOK_COLUMNS =
   'id, author_id as authorId, title, isbn, genre, price, stock, rating, published_at as publishedAt, summary';
 

@@ -2,8 +2,7 @@ import { and, between, eq, gte, inArray, like, lte, sql } from 'drizzle-orm';
 import { char, datetime, decimal, double, int, mysqlTable, varchar } from 'drizzle-orm/mysql-core';
 import { drizzle } from 'drizzle-orm/mysql2';
 import { createPool } from 'mysql2/promise';
-import { CONCURRENCY } from '../support/measure.mjs';
-import { groupByAuthor } from './by-hand.mjs';
+import { groupByAuthor, poolOptions } from './by-hand.mjs';
 
 const author = mysqlTable('author', { id: int().primaryKey(), name: varchar({ length: 50 }) });
 const book = mysqlTable('book', {
@@ -29,7 +28,7 @@ const review = mysqlTable('review', {
 });
 
 export function open(url) {
-  const db = drizzle({ client: createPool({ uri: url, connectionLimit: CONCURRENCY }) });
+  const db = drizzle({ client: createPool(poolOptions(url)) });
   const books = () => db.select().from(book);
   const inRange = (column) => between(column, sql.placeholder('first'), sql.placeholder('last'));
 

@@ -1,7 +1,6 @@
 // Hand-tuned mysql2: callbacks, prepared statements, rows as arrays, mapping by hand, and one promise for an operation.
 import { createPool } from 'mysql2';
-import { CONCURRENCY } from '../support/measure.mjs';
-import { renderSearch, SQL } from './by-hand.mjs';
+import { poolOptions, renderSearch, SQL } from './by-hand.mjs';
 
 const toBook = (row) => ({
   id: row[0],
@@ -48,7 +47,7 @@ function transfer(connection, { fromId, toId, amount }, done) {
 }
 
 export function open(url) {
-  const pool = createPool({ uri: url, connectionLimit: CONCURRENCY, rowsAsArray: true, trace: false });
+  const pool = createPool({ ...poolOptions(url), rowsAsArray: true, trace: false });
 
   const execute = (sql, values, map) =>
     new Promise((resolve, reject) => {

@@ -1,14 +1,13 @@
 import { Kysely, MysqlDialect } from 'kysely';
 import { createPool } from 'mysql2';
-import { CONCURRENCY } from '../support/measure.mjs';
-import { BOOK_COLUMNS, groupByAuthor } from './by-hand.mjs';
+import { BOOK_COLUMNS, groupByAuthor, poolOptions } from './by-hand.mjs';
 
 // Aliases name the properties, which spares it the work of CamelCasePlugin on each row.
 const COLUMNS = BOOK_COLUMNS.split(', ');
 
 export function open(url) {
   const db = new Kysely({
-    dialect: new MysqlDialect({ pool: createPool({ uri: url, connectionLimit: CONCURRENCY }) }),
+    dialect: new MysqlDialect({ pool: createPool(poolOptions(url)) }),
   });
   const books = () => db.selectFrom('book').select(COLUMNS);
 

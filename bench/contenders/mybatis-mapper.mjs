@@ -2,12 +2,11 @@
 import { join } from 'node:path';
 import mybatisMapper from 'mybatis-mapper';
 import { createPool } from 'mysql2/promise';
-import { CONCURRENCY } from '../support/measure.mjs';
-import { groupByAuthor, inTransaction } from './by-hand.mjs';
+import { groupByAuthor, inTransaction, poolOptions } from './by-hand.mjs';
 
 export function open(url) {
   mybatisMapper.createMapper([join(import.meta.dirname, '../mappers/mybatis-mapper.xml')]);
-  const pool = createPool({ uri: url, connectionLimit: CONCURRENCY });
+  const pool = createPool(poolOptions(url));
   const render = (id, parameter) => mybatisMapper.getStatement('shop', id, parameter);
   const query = async (id, parameter) => (await pool.query(render(id, parameter)))[0];
 

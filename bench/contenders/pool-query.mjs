@@ -1,10 +1,9 @@
 // mysql2 as most applications use it.
 import { createPool } from 'mysql2/promise';
-import { CONCURRENCY } from '../support/measure.mjs';
-import { groupByAuthor, inTransaction, renderSearch, SQL } from './by-hand.mjs';
+import { groupByAuthor, inTransaction, poolOptions, renderSearch, SQL } from './by-hand.mjs';
 
 export function open(url) {
-  const pool = createPool({ uri: url, connectionLimit: CONCURRENCY });
+  const pool = createPool(poolOptions(url));
 
   return {
     key: async (id) => (await pool.query(SQL.key, [id]))[0][0],
