@@ -69,7 +69,7 @@ export const WORKLOADS = {
   key: {
     title: 'One row by key',
     target: 1.4,
-    warmUp: 8000,
+    warmUp: 10_000,
     input: (n) => 1 + ((n * 37) % BOOKS),
     check: returns(book),
   },
@@ -97,7 +97,7 @@ export const WORKLOADS = {
   transaction: {
     title: 'Transaction',
     target: 1.4,
-    warmUp: 3000,
+    warmUp: 4000,
     input: (n) => ({ fromId: 1 + ((n * 2) % ACCOUNTS), toId: 2 + ((n * 2) % ACCOUNTS), amount: 1 + (n % 9) }),
     check: checkTransfer,
     writes: true,

@@ -52,7 +52,13 @@ const insert = (manager, entity, values) =>
 
 export async function open(url) {
   const entities = [Author, Book, Account, Transfer, Review];
-  const source = await new DataSource({ type: 'mariadb', url, poolSize: CONCURRENCY, timezone: 'Z', entities }).initialize();
+  const source = await new DataSource({
+    type: 'mariadb',
+    url,
+    poolSize: CONCURRENCY,
+    timezone: 'Z',
+    entities,
+  }).initialize();
   const books = source.getRepository(Book);
 
   function search({ title, minPrice, maxPrice, minStock, minRating, ids }) {

@@ -5,7 +5,7 @@ import { Subject } from './subject.mjs';
  * Measures each of `names` on each of `tasks`. A pass gives each name a fresh process. They take turns in short slices,
  * so that a slow moment of the machine falls on all alike. Returns the function that gives a figure's median.
  */
-export async function compare({ module, names, tasks = [module], passes, slices, profile, prepare, measure }) {
+export async function compare({ module, names, tasks = [module], passes, slices, profile, prepare, warmUp, measure }) {
   const samples = [];
   for (let pass = 1; pass <= passes; pass++) {
     console.error(`${module}: pass ${pass} of ${passes}`);
@@ -13,6 +13,7 @@ export async function compare({ module, names, tasks = [module], passes, slices,
     try {
       for (const subject of subjects) await prepare(subject);
       for (const task of tasks) {
+        if (warmUp) for (const subject of subjects) await warmUp(subject, task);
         for (let slice = 0; slice < slices; slice++) {
           for (const subject of subjects)
             samples.push({ name: subject.label, task, ...(await measure(subject, task)) });
