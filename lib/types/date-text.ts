@@ -1,10 +1,14 @@
 export const MINUTE_MS = 60_000;
 export const DAY_MS = 86_400_000;
 
-/** The calendar repeats after 400 years, which lets years below 100 avoid `Date.UTC`'s reading of them as 19xx. */
+/** The calendar repeats after 400 years. */
 const CYCLE_YEARS = 400;
 const CYCLE_DAYS = 146_097;
-const CYCLE_MS = CYCLE_DAYS * DAY_MS;
+/** The arithmetic below counts from 1 March of the year 0, so that a leap day is the last of its year. */
+const DAYS_BEFORE_1970 = 719_468;
+
+/** As far from 1970 as a `Date` reaches. */
+const MAX_TIME = 8.64e15;
 
 const DATE_TIME =
   /^(\d{4,6})-(\d\d?)-(\d\d?)(?:[ T](\d\d?):(\d\d)(?::(\d\d)(?:\.(\d+))?)?)? ?(Z|[+-]\d\d(?::?\d\d){0,2})?( BC)?$/;
@@ -20,8 +24,20 @@ export interface DateText {
 export function clockOf(year: number, month: number, day: number, hour = 0, minute = 0, second = 0): number {
   if (!(month >= 1 && month <= 12 && day >= 1 && hour < 24 && minute < 60 && second < 60)) return NaN;
   if (day > 28 && day > daysIn(year, month)) return NaN;
-  const cycles = year < 100 ? Math.ceil((100 - year) / CYCLE_YEARS) : 0;
-  return Date.UTC(year + cycles * CYCLE_YEARS, month - 1, day, hour, minute, second) - cycles * CYCLE_MS;
+  const clock = daysSince1970(year, month, day) * DAY_MS + ((hour * 60 + minute) * 60 + second) * 1000;
+  return Math.abs(clock) <= MAX_TIME ? clock : NaN;
+}
+
+/** `Date.UTC` takes several times as long, and reads the years below 100 as 19xx. */
+function daysSince1970(year: number, month: number, day: number): number {
+  const years = month > 2 ? year : year - 1;
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / CYCLE_YEARS);
+  return years * 365 + leapDays + daysBefore(month > 2 ? month - 3 : month + 9) + day - 1 - DAYS_BEFORE_1970;
+}
+
+/** The days in the first `months` from March on, of which every five have 153. */
+function daysBefore(months: number): number {
+  return ((153 * months + 2) / 5) | 0;
 }
 
 function daysIn(year: number, month: number): number {
@@ -75,17 +91,16 @@ const [DASH, SPACE, COLON, DOT] = [45, 32, 58, 46];
 const tens = (value: number): number => 48 + ((value / 10) | 0);
 const ones = (value: number): number => 48 + (value % 10);
 
-/** The calendar's fields for a count of days since 1970. Years that start in March have their leap day last. */
+/** The calendar's fields for a count of days since 1970. */
 function calendarDayOf(days: number): { year: number; month: number; day: number } {
-  const sinceMarchOfZero = days + 719_468;
+  const sinceMarchOfZero = days + DAYS_BEFORE_1970;
   const cycle = Math.floor(sinceMarchOfZero / CYCLE_DAYS);
   const ofCycle = sinceMarchOfZero - cycle * CYCLE_DAYS;
   const leapDays = ((ofCycle / 1460) | 0) - ((ofCycle / 36_524) | 0) + ((ofCycle / (CYCLE_DAYS - 1)) | 0);
   const years = ((ofCycle - leapDays) / 365) | 0;
   const ofYear = ofCycle - (365 * years + (years >> 2) - ((years / 100) | 0));
-  // From March on, every five months have 153 days.
   const months = ((5 * ofYear + 2) / 153) | 0;
-  const day = ofYear - (((153 * months + 2) / 5) | 0) + 1;
+  const day = ofYear - daysBefore(months) + 1;
   return { year: cycle * CYCLE_YEARS + years + (months < 10 ? 0 : 1), month: ((months + 2) % 12) + 1, day };
 }
 
