@@ -20,15 +20,16 @@ export function readResultMapping(element: MapperElement, context: MappingContex
   const isArgument = name === 'arg' || name === 'idArg';
   const isCollection = name === 'collection';
   const property = textOf(element, isArgument ? 'name' : 'property');
-  const target = { property, isId: name === 'id' || name === 'idArg', location };
+  const isId = name === 'id' || name === 'idArg';
   const select = textOf(element, 'select');
   const reference = textOf(element, 'resultMap');
   if (select === undefined && reference === undefined && !isCollection && name !== 'association') {
-    return { kind: 'column', ...target, ...readColumnSource(element, types) };
+    const { javaType, jdbcType, typeHandler } = readConversion(element, types);
+    return { kind: 'column', property, isId, location, column: columnOf(element), javaType, jdbcType, typeHandler };
   }
 
   const { javaType, typeHandler } = readConversion(element, types);
-  const nested = { ...target, javaType, isCollection };
+  const nested = { property, isId, location, javaType, isCollection };
   if (select !== undefined) {
     if (reference !== undefined) throw invalid(element, `<${name}> takes either select or resultMap, not both.`);
     const fetchType = choiceOf(element, 'fetchType', ['lazy', 'eager']);

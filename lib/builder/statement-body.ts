@@ -24,10 +24,23 @@ export function compileBody(
   declarations: Declarations,
   input: ModelInput,
 ): Pick<MappedStatement, 'script' | 'source'> {
-  const { settings, dialect, databaseId, types, classes, sqlFunctions, logger, properties } = input;
+  const { settings, dialect, databaseId, types, classes, sqlFunctions, logger, properties, diagnostics } = input;
   const { sql, location } = element;
   const parameterType = typeOf(element, 'parameterType');
-  const options = { statement, settings, dialect, databaseId, types, classes, sqlFunctions, logger, parameterType };
+  // Written out, since V8 is slow to add properties to a spread copy, and there may be thousands of statements.
+  const options = {
+    statement,
+    settings,
+    dialect,
+    databaseId,
+    types,
+    classes,
+    sqlFunctions,
+    logger,
+    parameterType,
+    parameterMap,
+    diagnostics,
+  };
 
   const bodyOf = (text: string | undefined, diagnostics: Diagnostics): ExpandedBody => {
     const written =
@@ -42,15 +55,13 @@ export function compileBody(
       const diagnostics = new Diagnostics();
       const { body } = bodyOf(text, diagnostics);
       diagnostics.throwFaults();
-      return compileProvidedScript(body, options);
+      return compileProvidedScript(body, { ...options, parameterMap: undefined });
     });
     return { script, source: undefined };
   }
-  const { diagnostics } = input;
   const { body, isWhole } = bodyOf(sql, diagnostics);
   checkLanguage(element, body);
-  const source = { body, isWhole, options: { ...options, parameterMap } };
-  return { script: compileScript(body, { ...source.options, diagnostics }), source };
+  return { script: compileScript(body, options), source: { body, isWhole, options } };
 }
 
 /** SQL from a decorator or a provider is plain text, unless it starts with `<script>`. */

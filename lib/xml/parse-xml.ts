@@ -7,6 +7,7 @@ import { normalizeLineBreaks } from './line-counter.js';
 import { NamespaceScope } from './namespace-scope.js';
 import type { XmlElement, XmlNode } from './xml-node.js';
 
+const NO_MEMBERS = Object.freeze(Object.create(null) as object);
 const MAX_DEPTH = 200;
 const LATE_DECLARATION = /^\s+<\?xml\s[^>]*>/;
 
@@ -31,7 +32,8 @@ function parse(source: XmlSource, origin: SourceLocation): parser.XmlElement {
 function convert(element: parser.XmlElement, source: XmlSource, outer: NamespaceScope, depth: number): XmlElement {
   const location = source.locate(element.start);
   if (depth > MAX_DEPTH) throw tooDeep(location);
-  const scope = outer.enter(element.attributes);
+  const attributes = compact(element.attributes);
+  const scope = outer.enter(attributes);
   const children: XmlNode[] = [];
   for (const child of element.children) {
     if (child instanceof parser.XmlElement) {
@@ -44,10 +46,18 @@ function convert(element: parser.XmlElement, source: XmlSource, outer: Namespace
     kind: 'element',
     name: element.name.slice(element.name.indexOf(':') + 1),
     namespace: scope.namespaceOf(element.name, location),
-    attributes: scope.withoutDeclarations(element.attributes),
-    children,
+    attributes: scope.withoutDeclarations(attributes),
+    // An array that has grown keeps room for more.
+    children: children.slice(),
     location,
   };
+}
+
+/** The parser's object has no prototype, which in V8 makes it a hash table: large, and slow to loop over. */
+function compact(attributes: Record<string, string>): Record<string, string> {
+  const copy = Object.create(NO_MEMBERS) as Record<string, string>;
+  for (const name in attributes) copy[name] = attributes[name]!;
+  return copy;
 }
 
 function tooDeep(location: SourceLocation): XmlError {
