@@ -1,6 +1,7 @@
 import { SessionError } from '../errors/session-error.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { Page, PageRequest } from '../paging/page.js';
+import { promised } from '../support/awaitable.js';
 import type { Class } from '../support/class.js';
 import { iterateCursor } from './cursor.js';
 import type { Dispatcher } from './dispatcher.js';
@@ -47,8 +48,8 @@ export abstract class StatementMethods implements StatementOperations {
     throw inStatement(new SessionError('TOO_MANY_RESULTS', detail), statement);
   }
 
-  async selectList<T = unknown>(id: string, parameter?: unknown, options?: ListOptions): Promise<T[]> {
-    return (await this.#list(this.#statement(id), parameter, options)) as T[];
+  selectList<T = unknown>(id: string, parameter?: unknown, options?: ListOptions): Promise<T[]> {
+    return promised(() => this.#list(this.#statement(id), parameter, options) as Promise<T[]>);
   }
 
   async selectMap<K = unknown, T = unknown>(
@@ -109,12 +110,14 @@ export abstract class StatementMethods implements StatementOperations {
     return this.update(id, parameter, options);
   }
 
-  async update(id: string, parameter?: unknown, options?: CallOptions): Promise<number> {
-    const statement = this.#statement(id);
-    const { plugins } = this.#runtime;
-    return await this.#dispatcher.dispatch(statement, options, (call) =>
-      plugins.update(call, statement, parameter, runUpdate),
-    );
+  update(id: string, parameter?: unknown, options?: CallOptions): Promise<number> {
+    return promised(() => {
+      const statement = this.#statement(id);
+      const { plugins } = this.#runtime;
+      return this.#dispatcher.dispatch(statement, options, (call) =>
+        plugins.update(call, statement, parameter, runUpdate),
+      );
+    });
   }
 
   delete(id: string, parameter?: unknown, options?: CallOptions): Promise<number> {

@@ -11,12 +11,31 @@ import { isConnectionLost } from './server-transaction.js';
 const BATCH_UPDATE_RETURN_VALUE = -2147482646;
 
 /** Runs an insert, update or delete, and gives its keys and OUT values to the parameter. */
-export async function runUpdate(call: Call, statement: MappedStatement, parameter: unknown): Promise<number> {
+export function runUpdate(call: Call, statement: MappedStatement, parameter: unknown): Promise<number> {
+  const { session } = call;
+  const isQueued = call.executorType === 'BATCH';
+  try {
+    session.beforeWrite(call, statement);
+    const preparing = session.prepare(call, !isQueued);
+    // Most writes have nothing to wait for but their own answer, and are spared the promises of an async function.
+    if (preparing || isQueued || statement.keys?.kind === 'selectKey')
+      return runInSteps(call, statement, parameter, preparing);
+    if (statement.keys) session.runtime.mappings.results.checkKeyTargets(statement, parameter);
+    return sendNow(call, session.render(statement, parameter));
+  } catch (error) {
+    return Promise.reject(inStatement(error, statement));
+  }
+}
+
+async function runInSteps(
+  call: Call,
+  statement: MappedStatement,
+  parameter: unknown,
+  preparing: Promise<unknown> | undefined,
+): Promise<number> {
   const { session } = call;
   const { keys } = statement;
-  session.beforeWrite(call, statement);
   try {
-    const preparing = session.prepare(call, call.executorType !== 'BATCH');
     if (preparing) await preparing;
     if (keys) session.runtime.mappings.results.checkKeyTargets(statement, parameter);
     if (keys?.kind !== 'selectKey') return await write(call, session.render(statement, parameter));

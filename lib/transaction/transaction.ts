@@ -148,7 +148,8 @@ export class Transaction {
     this.#state = 'ended';
     await (this.#savepoint ? this.session.releaseSavepoint(this.#savepoint) : this.session.commit());
     if (this.parent?.hasEnded) throw finished();
-    await this.#leave();
+    const leaving = this.#leave();
+    if (leaving) await leaving;
   }
 
   /** It never throws. */
