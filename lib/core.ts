@@ -41,6 +41,8 @@ export { mapped } from './mapper/mapped.js';
 export { Alias, Field } from './types/decorators.js';
 export { raw, type RawSql } from './expression/raw-sql.js';
 export { loadAll, type Loaded } from './results/load-all.js';
+export { Example } from './generator/example/example.js';
+export type { Criteria } from './generator/example/criteria.js';
 
 export type { ElementHandler } from './builder/custom-elements.js';
 export type { SqlProvider } from './builder/decorated-mapper.js';
@@ -64,6 +66,7 @@ export {
   LockTimeoutError,
   QueryTimeoutError,
 } from './errors/database-error.js';
+export { ExampleError } from './errors/example-error.js';
 export { FileError } from './errors/file-error.js';
 export { MapperError } from './errors/mapper-error.js';
 export { PageError } from './errors/page-error.js';

@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { MybatisError } from '../errors/mybatis-error.js';
 import { addCheckCommand } from './check-command.js';
 import { type CommandContext, EXIT, type ExitCode } from './command-context.js';
+import { addGenerateCommand } from './generate-command.js';
 import { passwordHider } from './hide-passwords.js';
 import { type Host, Terminal } from './terminal.js';
 
@@ -28,6 +29,7 @@ export async function runProgram(args: readonly string[], host: Host, version: s
     })
     .exitOverride();
   addCheckCommand(program, context);
+  addGenerateCommand(program, context);
 
   try {
     await program.parseAsync(args, { from: 'user' });

@@ -33,7 +33,10 @@ const KINDS: Readonly<Record<number, readonly [ColumnKind, Decode?]>> = {
 };
 
 /** `elementType` is set for an array. */
-export function toColumn(field: Field, elementType: number | undefined): PostgresColumn {
+export function toColumn(
+  field: Pick<Field, 'name' | 'dataTypeID' | 'dataTypeModifier'>,
+  elementType: number | undefined,
+): PostgresColumn {
   const type = elementType ?? field.dataTypeID;
   const isOneBit = type === TYPE.bit && field.dataTypeModifier === 1;
   const [kind, decode] = isOneBit ? (['boolean', Number] as const) : (KINDS[type] ?? ['text']);

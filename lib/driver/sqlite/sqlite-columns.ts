@@ -32,9 +32,13 @@ const [FIRST_DAY, EPOCH_DAY, LAST_DAY] = [1_721_059.5, 2_440_587.5, 5_373_484.5]
 /** The year 2286 in seconds, and April 1970 in milliseconds. */
 const LAST_SECOND = 1e10;
 
+export function kindOfDeclaredType(declared: string): ColumnKind {
+  return KINDS.find(([pattern]) => pattern.test(declared))?.[1] ?? 'any';
+}
+
 export function toColumn({ name, type }: Omit<NativeColumn, 'column'>, zone: TimeZone): SqliteColumn {
   const declared = type ?? '';
-  const kind = KINDS.find(([pattern]) => pattern.test(declared))?.[1] ?? 'any';
+  const kind = kindOfDeclaredType(declared);
   return { label: name, kind, read: readerOf(kind, declared, zone) };
 }
 

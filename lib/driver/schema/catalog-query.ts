@@ -1,0 +1,21 @@
+import type { ResultSet } from '../../types/result-set.js';
+import type { Connection } from '../connection.js';
+
+type TextRow = readonly (string | undefined)[];
+
+/** Where there are values, each `?` of the SQL takes one. */
+export async function select(connection: Connection, sql: string, ...values: string[]): Promise<ResultSet> {
+  const marks = values.length === 0 ? [] : Array.from(sql.matchAll(/\?/g), ({ index }) => index);
+  const command = { sql, marks, values, writes: false, reuse: false, keys: undefined, outputs: undefined };
+  return (await connection.execute(command)).resultSets[0]!;
+}
+
+/** Each cell as text, since servers differ in which of their catalog's columns are numbers or binary. True is `1`. */
+export async function selectText(connection: Connection, sql: string, ...values: string[]): Promise<TextRow[]> {
+  const { rows } = await select(connection, sql, ...values);
+  return rows.map((row) => row.map((cell) => (cell as string | number | Buffer | null)?.toString()));
+}
+
+export function quoteWithBackticks(name: string): string {
+  return `\`${name.replaceAll('`', '``')}\``;
+}

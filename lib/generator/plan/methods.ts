@@ -1,0 +1,70 @@
+import type { Feature } from '../table-options.js';
+import type { Field, Model } from './model.js';
+
+type Need = 'key' | 'changes' | 'writes' | 'MyBatis3';
+
+const METHODS = {
+  insert: ['Insert'],
+  insertSelective: ['Insert', 'MyBatis3'],
+  selectAll: [],
+  selectByPrimaryKey: ['SelectByPrimaryKey', 'key'],
+  selectByExample: ['SelectByExample', 'MyBatis3'],
+  countByExample: ['CountByExample', 'MyBatis3'],
+  updateByPrimaryKey: ['UpdateByPrimaryKey', 'key', 'changes'],
+  updateByPrimaryKeySelective: ['UpdateByPrimaryKey', 'key', 'changes', 'MyBatis3'],
+  updateByExample: ['UpdateByExample', 'writes', 'MyBatis3'],
+  updateByExampleSelective: ['UpdateByExample', 'writes', 'MyBatis3'],
+  deleteByPrimaryKey: ['DeleteByPrimaryKey', 'key'],
+  deleteByExample: ['DeleteByExample', 'MyBatis3'],
+} as const satisfies Record<string, readonly (Feature | Need)[]>;
+
+export type MethodKind = keyof typeof METHODS;
+
+export interface Method {
+  readonly name: string;
+  readonly kind: MethodKind;
+}
+
+const READS = /^(?:select|count)/;
+const LARGE_OBJECT = /^(?:LONG\w+|\w*BINARY|\w+LOB)$/;
+const WITH_BLOBS: readonly MethodKind[] = ['selectByExample', 'updateByPrimaryKey', 'updateByExample'];
+
+/** The methods of a table's mapper, each of which has a statement of its name. */
+export function methodsOf(model: Model): Method[] {
+  const { fields, keys, isView, options } = model;
+  const isMet: Partial<Record<Feature | Need, boolean>> = {
+    key: keys.length > 0,
+    changes: fields.some(({ isKey, isGenerated }) => !isKey && !isGenerated),
+    writes: fields.some(({ isGenerated }) => !isGenerated),
+    MyBatis3: options.flavour === 'MyBatis3',
+    ...Object.fromEntries((options.disabled ?? []).map((feature) => [feature, false])),
+  };
+  return (Object.keys(METHODS) as MethodKind[])
+    .filter((kind) => (!isView || READS.test(kind)) && METHODS[kind].every((need) => isMet[need] ?? true))
+    .flatMap((kind) => {
+      const hasTwin = WITH_BLOBS.includes(kind) && blobsOf(model).length > 0;
+      return (hasTwin ? [kind, `${kind}WithBLOBs`] : [kind]).map((name) => ({ name, kind }));
+    });
+}
+
+/** The columns for which MyBatis Generator writes `WithBLOBs` statements. */
+export function blobsOf({ fields, options }: Model): Field[] {
+  return fields.filter(
+    ({ jdbcType, isKey }) => options.flavour === 'MyBatis3' && !isKey && LARGE_OBJECT.test(jdbcType),
+  );
+}
+
+export function hasMethod(model: Model, pattern: RegExp): boolean {
+  return methodsOf(model).some(({ kind }) => pattern.test(kind));
+}
+
+export function takesKeyObject({ keys, options }: Model): boolean {
+  return keys.length > 1 && options.flavour === 'MyBatis3' && !options.isFlat;
+}
+
+/** A name for a method's only argument. A property of that name would read as the argument itself where it is unset. */
+export function argumentName({ fields }: Model, wanted: string): string {
+  let name = wanted;
+  while (fields.some(({ property }) => property === name)) name += '_';
+  return name;
+}
