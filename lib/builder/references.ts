@@ -17,12 +17,23 @@ export function unknownResultMap(
   return new MapperError('UNKNOWN_RESULT_MAP', detail, { location });
 }
 
-/** Warns of the dead references inside result maps. MyBatis follows them only for a row, so real files ship with some. */
+/**
+ * Follows the references inside result maps. MyBatis does so only when a row needs them, and real files ship with dead
+ * ones. So start-up is stopped only by a missing result map that a statement leads to; the rest are warnings.
+ */
 export function checkReferences(model: Model, declarations: Declarations, diagnostics: Diagnostics): void {
+  const used = new Set([...model.statements.values()].flatMap(({ resultMaps }) => resultMaps));
+  for (const resultMap of used) {
+    for (const [id] of nestedMapsOf(resultMap)) {
+      const nested = model.resultMaps.get(id);
+      if (nested !== undefined) used.add(nested);
+    }
+  }
+
   for (const resultMap of model.resultMaps.values()) {
     for (const [id, location] of nestedMapsOf(resultMap)) {
       const fault = model.resultMaps.has(id) ? undefined : unknownResultMap(id, location, declarations);
-      if (fault !== undefined) diagnostics.warn(fault);
+      if (fault !== undefined) diagnostics[used.has(resultMap) ? 'fault' : 'warn'](fault);
     }
     for (const mapping of [...resultMap.constructorArguments, ...resultMap.properties]) {
       if (mapping.kind !== 'select' || declarations.kindOf(mapping.statement) !== undefined) continue;

@@ -16,7 +16,6 @@ import { ObjectStream } from './object-stream.js';
 import { Shapes } from './objects/shapes.js';
 import type { Environment } from './plan/placement.js';
 import { PlanCache } from './plan/plan-cache.js';
-import { nestedMapOf } from './plan/result-map-graph.js';
 import { relationKey } from './plan/result-set-property.js';
 import { type Relation, Relations } from './relations.js';
 import { firstResultMap } from './untyped-results.js';
@@ -154,7 +153,7 @@ export class ResultMapper {
   /** Maps a result set whose objects belong to those of an earlier one. */
   #link({ property, parents }: Relation, { columns, rows }: ResultSet, run: MappingRun): Awaitable<unknown[]> {
     const { mapping, target } = property;
-    const plan = this.#plans.get(nestedMapOf(mapping, this.#environment.model), columns, target.expected);
+    const plan = this.#plans.get(this.#environment.model.resultMaps.get(mapping.resultMap)!, columns, target.expected);
     const keyOf = relationKey(plan.columns, mapping.foreignColumns, mapping);
     const onObject = (child: unknown, row: Row): void => {
       if (child === null) return;

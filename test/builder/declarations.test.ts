@@ -88,6 +88,11 @@ describe('faults', () => {
     ['UNKNOWN_CACHE', 'shop.Books', '<cache-ref namespace="shop.Books"/>'],
     ['UNKNOWN_RESULT_MAP', 'test.base', '<resultMap id="r" type="map" extends="base"/>'],
     [
+      'UNKNOWN_RESULT_MAP',
+      'test.gone',
+      resultMap('<association property="a" resultMap="gone"/>') + '<select id="a" resultMap="r">select 1</select>',
+    ],
+    [
       'CIRCULAR_REFERENCE',
       'test.a -> test.b -> test.a',
       '<resultMap id="a" type="map" extends="b"/><resultMap id="b" type="map" extends="a"/>',

@@ -37,23 +37,10 @@ describeDatabases('joined result maps', (db) => {
     ]);
   });
 
-  it('warns of a missing nested map, and fails only for a row that needs it', async () => {
-    const logger = recordingLogger();
-    const { list } = await open(
-      `<resultMap id="m" type="Author"><association property="book" resultMap="gone"/></resultMap>
-      <select id="byId" resultMap="m">select id from author where id = #{id}</select>`,
-      { logger },
-    );
-    expect(logger.lines.warn).toEqual([expect.stringContaining('test.gone')]);
-    expect(await list('byId', 99)).toEqual([]);
-    await expect(list('byId', 1)).rejects.toMatchObject({ code: 'UNKNOWN_RESULT_MAP', location: { line: 1 } });
-  });
-
-  it('passes over a case whose map is missing, and a mapping with an empty column', async () => {
+  it('passes over a mapping with an empty column', async () => {
     const { list } = await open(
       `<resultMap id="m" type="Author"><result property="" column=""/><result property="age" column=""/>
         <association property="agent" column="" select="all"/>
-        <discriminator javaType="int" column="id"><case value="1" resultMap="gone"/></discriminator>
       </resultMap>
       <select id="all" resultMap="m">select id from author where id = 1</select>`,
       { logger: recordingLogger() },

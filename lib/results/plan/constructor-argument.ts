@@ -6,7 +6,6 @@ import type { MappingRun } from '../mapping-run.js';
 import { nestedValue } from '../nested-value.js';
 import { cardinalityOf } from './nested-target.js';
 import type { Placement, PlanContext } from './placement.js';
-import { nestedMapOf } from './result-map-graph.js';
 import { parameterReader } from './select-parameter.js';
 
 export interface ConstructorArgument {
@@ -44,7 +43,7 @@ function nestedArgument(
   field: Declared,
 ): ConstructorArgument {
   const choice = context.choice({
-    resultMap: nestedMapOf(mapping, context.model),
+    resultMap: context.model.resultMaps.get(mapping.resultMap)!,
     prefix: parent.prefix + (mapping.columnPrefix ?? ''),
     isJoined: false,
     expected: cardinalityOf(context, mapping, field).expected,

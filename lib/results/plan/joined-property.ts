@@ -5,7 +5,6 @@ import type { MappingRun } from '../mapping-run.js';
 import { createKnown, extendKnown } from './merge-row.js';
 import type { NestedTarget } from './nested-target.js';
 import type { Placement, PlanChoice, PlanContext } from './placement.js';
-import { nestedMapOf } from './result-map-graph.js';
 
 /** An association or a collection whose objects come from other columns of the same rows. */
 export class JoinedProperty {
@@ -21,7 +20,7 @@ export class JoinedProperty {
     const { columns } = context;
     const prefix = parent.prefix + (mapping.columnPrefix ?? '');
     const hasColumns = columns.withPrefix(prefix).length > 0;
-    const resultMap = nestedMapOf(mapping, context.model);
+    const resultMap = context.model.resultMaps.get(mapping.resultMap)!;
     this.#target = target;
     this.#resultMap = mapping.resultMap;
     this.#choice = hasColumns

@@ -1,15 +1,5 @@
-import { MapperError } from '../../errors/mapper-error.js';
 import type { Model } from '../../mapping/model.js';
-import type { JoinedMapping, ResultMap, ResultMapping, ResultSetMapping } from '../../mapping/result-map.js';
-
-/** A result map that does not exist is a fault only for a row that needs it, as in MyBatis. */
-export function nestedMapOf({ resultMap: id, location }: JoinedMapping | ResultSetMapping, model: Model): ResultMap {
-  const resultMap = model.resultMaps.get(id);
-  if (resultMap !== undefined) return resultMap;
-  throw new MapperError('UNKNOWN_RESULT_MAP', `There is no result map "${id}". Declare it, or correct the id.`, {
-    location,
-  });
-}
+import type { ResultMap, ResultMapping } from '../../mapping/result-map.js';
 
 /** Whether several rows may make one object of this result map, or of one that its discriminators lead to. */
 export function isJoined(resultMap: ResultMap, model: Model): boolean {
