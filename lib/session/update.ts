@@ -104,6 +104,8 @@ function complete(call: Call, outgoing: Outgoing, { generatedKeys, outputs }: Ou
 
 /** Returns the parameter with its key. */
 async function selectKey(call: Call, owner: MappedStatement, key: SelectKey, parameter: unknown): Promise<unknown> {
+  // As in MyBatis: with no parameter, the key has nowhere to go.
+  if (parameter == null) return parameter;
   const objects = await new Query(call).uncached(key.statement, parameter);
   return call.session.runtime.mappings.results.assignSelectedKey(owner, parameter, objects);
 }

@@ -130,6 +130,11 @@ describeDatabases('selectKey', (db) => {
     expect(await db.query("select * from item where name = 'keyless'")).toEqual([]);
   });
 
+  it('is not run for a call with no parameter', async () => {
+    const { template } = await openLedger(db, { xml });
+    expect(await template.insert('addWithoutKey')).toBe(1);
+  });
+
   it('lets a plugin call a mapper in between', async () => {
     const audit = {
       statement: async (bound: any, proceed: any) => {
