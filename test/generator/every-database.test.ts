@@ -190,11 +190,14 @@ describeDatabases('generated mappers', (db) => {
     expect(await books.selectAll()).toEqual(expect.arrayContaining(before));
   });
 
-  it.skipIf(db.kind === 'sqlite')('keeps comments and enums as data', () => {
-    const model = project.files['book.model.ts'];
-    expect(model).toContain('  /**\n   * *\\/ throw 1; /* --> ]]>\n   * &#64;internal   ${x}\n   */\n  title: string;');
-    expect(model).toContain(`export type BookStatus =\n  | 'draft'\n  | "it's"\n  | 'a\\\\b'\n  | '*/ \${x}'\n`);
-  });
+  if (db.kind !== 'sqlite')
+    it('keeps comments and enums as data', () => {
+      const model = project.files['book.model.ts'];
+      expect(model).toContain(
+        '  /**\n   * *\\/ throw 1; /* --> ]]>\n   * &#64;internal   ${x}\n   */\n  title: string;',
+      );
+      expect(model).toContain(`export type BookStatus =\n  | 'draft'\n  | "it's"\n  | 'a\\\\b'\n  | '*/ \${x}'\n`);
+    });
 });
 
 describeDatabases('generated mappers', ['postgres'], (db) => {

@@ -105,17 +105,18 @@ describeDatabases('generatorConfig.xml', (db) => {
     expect(project.files['sys-user.mapper.ts']).not.toContain('ByPrimaryKey');
   });
 
-  it.runIf(db.kind === 'sqlite').each([
-    ['<table tablename="a"/>', 'Did you mean "tableName"?'],
-    ['<table tableName="a" domainObjectName="../A"/>', 'not a valid name'],
-    ['<table tableName="a"><columnOverride column="a" property="a}"/></table>', 'not a valid name'],
-    ['<table tableName="a"><columnOverride column="a" jdbcType="VARCHR"/></table>', 'Did you mean "VARCHAR"?'],
-    ['<table tableName="a"><columnRenamingRule searchString="("/></table>', 'searchString must be a pattern'],
-  ])('refuses %s', async (table, message) => {
-    const { project, args } = projectWith(`<context>${CONNECTION}${table}</context>`);
-    const { code, stderr } = await project.run(...args);
-    expect(code).toBe(2);
-    expect(stderr).toContain(message);
-    expect(stderr).toContain('generatorConfig.xml:6:');
-  });
+  if (db.kind === 'sqlite')
+    it.each([
+      ['<table tablename="a"/>', 'Did you mean "tableName"?'],
+      ['<table tableName="a" domainObjectName="../A"/>', 'not a valid name'],
+      ['<table tableName="a"><columnOverride column="a" property="a}"/></table>', 'not a valid name'],
+      ['<table tableName="a"><columnOverride column="a" jdbcType="VARCHR"/></table>', 'Did you mean "VARCHAR"?'],
+      ['<table tableName="a"><columnRenamingRule searchString="("/></table>', 'searchString must be a pattern'],
+    ])('refuses %s', async (table, message) => {
+      const { project, args } = projectWith(`<context>${CONNECTION}${table}</context>`);
+      const { code, stderr } = await project.run(...args);
+      expect(code).toBe(2);
+      expect(stderr).toContain(message);
+      expect(stderr).toContain('generatorConfig.xml:6:');
+    });
 });

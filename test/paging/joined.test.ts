@@ -85,15 +85,17 @@ describeDatabases('the pages of a join', (db) => {
     expect(await comparePages(db, xml)).toBe(db.pick({ mysql: 'client', default: 'server' }));
   });
 
-  it.runIf(db.kind !== 'sqlite')('may lock their rows', async () => {
-    const sql = `select ${LIST} from author a join book b on b.author_id = a.id ${BY_PRICE} for update`;
-    expect(await comparePages(db, mapper(sql))).toBe('server');
-  });
+  if (db.kind !== 'sqlite')
+    it('may lock their rows', async () => {
+      const sql = `select ${LIST} from author a join book b on b.author_id = a.id ${BY_PRICE} for update`;
+      expect(await comparePages(db, mapper(sql))).toBe('server');
+    });
 
-  it.runIf(db.kind === 'mysql')('may have a rollup', async () => {
-    const sql = 'select author_id as id, price as book_id from book where author_id > 0 group by 1, 2 with rollup';
-    expect(await comparePages(db, mapper(sql), { settings: { returnInstanceForEmptyRow: true } })).toBe('server');
-  });
+  if (db.kind === 'mysql')
+    it('may have a rollup', async () => {
+      const sql = 'select author_id as id, price as book_id from book where author_id > 0 group by 1, 2 with rollup';
+      expect(await comparePages(db, mapper(sql), { settings: { returnInstanceForEmptyRow: true } })).toBe('server');
+    });
 
   it('bind their keys for a statement that binds nothing, and as prepared statements', async () => {
     expect(await comparePages(db, mapper(plain, ID, 'statementType="STATEMENT"'))).toBe('server');

@@ -33,8 +33,9 @@ describeDatabases("a server's error", (db) => {
     expect(inspect(error, { depth: 5 }) + JSON.stringify([error, error.cause])).not.toMatch(/hunter2|73519004/);
   });
 
-  it.skipIf(db.kind === 'sqlite')("keeps the server's own words for code that asks", async () => {
-    const { cause } = await failure('insert into account (name) values (#{secret}), (#{secret})');
-    expect(db.pick({ mysql: cause.sqlMessage, postgres: cause.detail })).toContain('hunter2');
-  });
+  if (db.kind !== 'sqlite')
+    it("keeps the server's own words for code that asks", async () => {
+      const { cause } = await failure('insert into account (name) values (#{secret}), (#{secret})');
+      expect(db.pick({ mysql: cause.sqlMessage, postgres: cause.detail })).toContain('hunter2');
+    });
 });
