@@ -65,6 +65,11 @@ describe('SQLite', () => {
       expect(await collect(sql.cursor('select title from book'))).toEqual([{ title: 'A\ufffd' }]);
     });
 
+    it('are evaluated for each row of a RETURNING list', async () => {
+      const insert = "insert into book (title) values ('a'), ('b'), ('c') returning hex(randomblob(16)) as title";
+      expect(new Set((await sql.select(insert)).map(({ title }) => title)).size).toBe(3);
+    });
+
     it('are evaluated once, and keep their order', async () => {
       await sql.write("insert into book (title) values ('b'), ('c'), ('a')");
       const rows = await sql.select("select title, iif(random() > 0, 'é', x'01') as coin from book order by 1 desc");
@@ -81,6 +86,14 @@ describe('SQLite', () => {
     ['too many parameters', `select 1 where 1 in (${'#{value},'.repeat(32_766)} #{value})`, 1, /32767 parameters/],
   ])('refuses %s', async (_, statement, value, message) => {
     await expect(sql.select(statement, { value })).rejects.toThrow(message);
+  });
+
+  it('stops a select that goes on searching after its first rows', async () => {
+    const slow =
+      'with recursive c (n) as (select 1 union all select n + 1 from c limit 1e8) select n from c where n < 3';
+    const rows = sql.factory.template.selectList('select', { sql: raw(slow) }, { signal: AbortSignal.timeout(50) });
+    await expect(rows).rejects.toMatchObject({ name: 'QueryTimeoutError' });
+    expect(await sql.value('select 1')).toBe(1);
   });
 
   it('gives RESTRICT and bad data the codes that a server gives them', async () => {

@@ -46,12 +46,14 @@ export async function loadLibsql(): Promise<NativeDatabaseClass> {
 
 /** libsql can't finalize a statement, and keeps a closed database's files open until its statements are collected. */
 export async function releaseClosedFiles(): Promise<void> {
-  // Node can be built without the inspector. The files are then closed by a later collection.
-  if (!process.features.inspector) return;
-  const { Session } = await import('node:inspector');
-  const session = new Session();
-  session.connect();
-  await new Promise((collected) => session.post('HeapProfiler.collectGarbage', collected));
-  await new Promise((finalized) => setImmediate(finalized));
-  session.disconnect();
+  try {
+    const { Session } = await import('node:inspector');
+    const session = new Session();
+    session.connect();
+    await new Promise((collected) => session.post('HeapProfiler.collectGarbage', collected));
+    await new Promise((finalized) => setImmediate(finalized));
+    session.disconnect();
+  } catch {
+    // Node has no inspector, or its permission model forbids it. A later collection closes the files.
+  }
 }

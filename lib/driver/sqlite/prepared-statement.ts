@@ -7,7 +7,7 @@ import type { NativeDatabase, NativeStatement, StoredValue } from './libsql.js';
 import { toColumn, type SqliteColumn } from './sqlite-columns.js';
 import type { SqliteStatement } from './sqlite-statement.js';
 import { describeTarget, type TableColumn } from './target-table.js';
-import { guardSelect, guardWrite, unguard } from './text-guard.js';
+import { guardSelect, guardWrite, unguard, withReturning } from './text-guard.js';
 
 export interface PreparedStatement {
   readonly native: NativeStatement;
@@ -23,10 +23,11 @@ export interface PreparingContext {
   readonly database: NativeDatabase;
   readonly zone: TimeZone;
   readonly encoding: string;
+  readonly isForCursor: boolean;
 }
 
 export async function prepareStatement(
-  { database, zone, encoding }: PreparingContext,
+  { database, zone, encoding, isForCursor }: PreparingContext,
   statement: SqliteStatement,
   request: KeyRequest | undefined,
 ): Promise<PreparedStatement> {
@@ -48,9 +49,13 @@ export async function prepareStatement(
   const columns = [...own, ...added].map((column) => toColumn(column, zone));
   const isWrite = statement.effect === 'rows';
   const isGuarded = columns.length > 0 && (isWrite || statement.verb === 'SELECT' || statement.verb === 'VALUES');
-  if (isGuarded) {
+  if (isGuarded && isWrite) {
     const names = added.map(({ name }) => name);
-    native = await database.prepare(isWrite ? guardWrite(statement, own, names) : guardSelect(sql, own.length));
+    const anyColumn = names[0] ?? (await database.prepare(withReturning(statement, '*'))).columns()[0]!.name;
+    native = await database.prepare(guardWrite(statement, own, names, anyColumn));
+  } else if (isGuarded) {
+    const select = guardSelect(sql, own.length);
+    native = await database.prepare(isForCursor ? select : allAtOnce(select));
   }
   if (columns.length > 0) native.raw();
   const readRow = (cells: StoredValue[]): Row => {
@@ -62,4 +67,9 @@ export async function prepareStatement(
     return row;
   };
   return { native, columns, ownColumnCount: own.length, keys, readRow };
+}
+
+/** Only the search for the first row is off the event loop and can be interrupted, so it is made to find them all. */
+function allAtOnce(select: string): string {
+  return `WITH "all rows" AS MATERIALIZED (${select}) SELECT * FROM "all rows"`;
 }

@@ -86,21 +86,22 @@ export class SqliteHandle {
     return statements;
   }
 
-  /** With `isShared`, it is kept for later calls. A cursor needs one of its own. */
+  /** It is kept for later calls, unless it is for a cursor, which needs one of its own. */
   prepare(
     statement: SqliteStatement,
     command: Command,
-    isShared: boolean,
+    isForCursor: boolean,
     signal: AbortSignal,
   ): Promise<PreparedStatement> {
     // SQLite carries out many pragmas while it prepares them.
     const isPragma = statement.verb === 'PRAGMA';
-    const isKept = isShared && !isPragma && (statement.effect === 'read' || statement.effect === 'rows');
+    const isKept = !isForCursor && !isPragma && (statement.effect === 'read' || statement.effect === 'rows');
     const prepare = async (): Promise<PreparedStatement> => {
       if (statement.effect !== 'control' && !isPragma) await this.#noticeSchemaChange();
       const known = isKept ? this.#prepared.get(statement) : undefined;
       if (known !== undefined) return known;
-      const context = { database: this.#database!, zone: this.#zone, encoding: this.instantly('encoding') as string };
+      const encoding = this.instantly('encoding') as string;
+      const context = { database: this.#database!, zone: this.#zone, encoding, isForCursor };
       const prepared = await prepareStatement(context, statement, command.keys);
       if (isKept) this.#prepared.set(statement, prepared);
       return prepared;

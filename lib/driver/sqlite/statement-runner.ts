@@ -53,7 +53,7 @@ export class StatementRunner {
     const [statement, another] = this.#handle.statementsOf(command);
     if (statement?.effect !== 'read' || another) return cursorOver(await this.execute(command, signal));
     await this.#transaction.resume(signal);
-    const prepared = await this.#handle.prepare(statement, command, false, signal);
+    const prepared = await this.#handle.prepare(statement, command, true, signal);
     const cursor = await this.#handle.start(prepared, this.#valuesOf(command), signal);
     this.#cursors = [...this.#cursors.filter((other) => other.isRunning), cursor];
     return cursor;
@@ -102,7 +102,7 @@ export class StatementRunner {
     values: StoredValue[],
     signal: AbortSignal,
   ): Promise<Outcome> {
-    const prepared = await this.#handle.prepare(statement, command, true, signal);
+    const prepared = await this.#handle.prepare(statement, command, false, signal);
     const { columns, ownColumnCount, keys } = prepared;
     const reader = await this.#handle.start(prepared, values, signal);
     const returned: ResultSet = { columns, rows: await reader.readAll(signal) };

@@ -21,20 +21,33 @@ export function guardSelect(sql: string, columnCount: number): string {
   return `WITH "guarded rows"(${names.join()}) AS (${sql}) SELECT ${names.map(guarded).join()} FROM ${rows}`;
 }
 
-/** The write with its own RETURNING list, which gives `columns`, and with the table's columns named in `added`. */
-export function guardWrite(statement: Statement, columns: readonly NativeColumn[], added: readonly string[]): string {
-  const { terms } = statement;
+/**
+ * The write with its own RETURNING list, which gives `columns`, and with the table's columns named in `added`. SQLite
+ * evaluates a subquery only once unless it refers to the row, so each is made to mention `anyColumn` of the table.
+ */
+export function guardWrite(
+  statement: Statement,
+  columns: readonly NativeColumn[],
+  added: readonly string[],
+  anyColumn: string,
+): string {
   const at = indexOfKeyword(statement, 'RETURNING');
-  const items = at < 0 ? [] : splitList(terms.slice(at + 1)).map((item) => sqlOf(statement, item));
+  const items = at < 0 ? [] : splitList(statement.terms.slice(at + 1)).map((item) => sqlOf(statement, item));
   const stars = items.filter((item) => item === '*').length;
   const columnsPerStar = (columns.length - items.length) / stars + 1;
+  const row = `(SELECT ${quoteName(anyColumn)} AS "any cell")`;
   const cells: string[] = [];
   for (const item of items) {
-    if (item !== '*') cells.push(`(${guardSelect(`SELECT ${item}`, 1)})`);
+    if (item !== '*') cells.push(`(${guardSelect(`SELECT ${item} FROM ${row}`, 1)})`);
     else cells.push(...columns.slice(cells.length, cells.length + columnsPerStar).map(({ name }) => guardColumn(name)));
   }
-  const write = sqlOf(statement, at < 0 ? terms : terms.slice(0, at));
-  return `${write} RETURNING ${[...cells, ...added.map(guardColumn)].join()}`;
+  return withReturning(statement, [...cells, ...added.map(guardColumn)].join());
+}
+
+/** The write with `list` in place of its own RETURNING list. */
+export function withReturning(statement: Statement, list: string): string {
+  const at = indexOfKeyword(statement, 'RETURNING');
+  return `${sqlOf(statement, at < 0 ? statement.terms : statement.terms.slice(0, at))} RETURNING ${list}`;
 }
 
 function guardColumn(name: string): string {
