@@ -37,8 +37,12 @@ export interface Connection {
   readonly syntax: SqlSyntax;
   /** It is up to date when a call settles. */
   readonly transactionState: TransactionState;
-  /** False once it must not be lent again. */
+  /** A statement has ended the transaction, and may have committed work that a rollback will not undo. */
+  readonly mayHaveCommitted: boolean;
+  /** False once no more work should be started on it. */
   readonly isUsable: boolean;
+  /** A statement has changed the session in a way that its borrower counts on, and the next would not expect. */
+  readonly hasStrayed: boolean;
   /** The pool sets it for the time of a loan. */
   borrower: Borrower | undefined;
 

@@ -23,7 +23,7 @@ export class ServerTransaction {
 
   /** A statement has ended it, or its COMMIT got no answer. */
   get mayHaveCommitted(): boolean {
-    return this.#failure !== undefined && (this.failure === undefined || isOutcomeUnknown(this.failure));
+    return this.connection?.mayHaveCommitted || isOutcomeUnknown(this.failure);
   }
 
   get hasUnsetSavepoint(): boolean {

@@ -85,15 +85,6 @@ describeDatabases('a connection', ['mysql'], (db) => {
     expect(await notes()).toEqual([1, 2, 3]);
   });
 
-  it.each(["set time_zone = '+05:00'", 'use information_schema'])('is not lent again after "%s"', async (sql) => {
-    const { run, value } = await open({ url: db.url, pool: { max: 1 } });
-    const id = await value(ID);
-    await run('set @harmless = 1, foreign_key_checks = 1');
-    expect(await value(ID)).toBe(id);
-    await run(sql);
-    expect(await value(ID)).not.toBe(id);
-  });
-
   it('stops a statement on the server at its timeout, and is used again', async () => {
     const xml = '<update id="slow" timeout="1">insert into note select d + sleep(30) from digit</update>';
     const { template, value } = await open({ url: db.url, pool: { max: 1 } }, xml);

@@ -38,9 +38,17 @@ export class MysqlConnection implements Connection {
     return this.#transaction.state;
   }
 
+  get mayHaveCommitted(): boolean {
+    return this.#transaction.mayHaveCommitted;
+  }
+
   get isUsable(): boolean {
-    const session = this.#session;
-    return this.#wire.isOpen && !this.#runner.hasMetReadOnlyServer && !session.hasStrayed && !session.hasOldOffset;
+    const isOutdated = this.#runner.hasMetReadOnlyServer || this.#session.hasOldOffset;
+    return this.#wire.isOpen && (!isOutdated || this.transactionState !== 'none');
+  }
+
+  get hasStrayed(): boolean {
+    return this.#session.hasStrayed;
   }
 
   execute(command: Command): Promise<Outcome> {

@@ -3,6 +3,7 @@ import type { ConnectionOptions } from 'mysql2';
 import { DatabaseError, databaseError } from '../../errors/database-error.js';
 import { MybatisError } from '../../errors/mybatis-error.js';
 import { LOG_CONTEXT } from '../../support/logger.js';
+import { ConnectAttempts } from '../connect-attempts.js';
 import type { Connection } from '../connection.js';
 import { MARIADB, MYSQL } from '../dialects.js';
 import type { MysqlConfig } from '../driver-config.js';
@@ -31,7 +32,7 @@ class MysqlDriver implements Driver {
   readonly identity: DatabaseIdentity;
   readonly #config: MysqlConfig;
   readonly #columns: ColumnReader;
-  readonly #opening = new Set<AbortController>();
+  readonly #attempts: ConnectAttempts;
   readonly #warnings = new Set<string>();
   /** Until a connection fails, a server that had no TLS is not asked again. */
   #goesPlain = false;
@@ -42,6 +43,7 @@ class MysqlDriver implements Driver {
     this.identity = { system: kind, host: socketPath ?? host, port: socketPath ? undefined : port, database };
     this.#config = config;
     this.#columns = new ColumnReader(config.tinyInt1isBit);
+    this.#attempts = new ConnectAttempts(config.connectTimeoutMs);
   }
 
   async connect(): Promise<Connection> {
@@ -55,7 +57,7 @@ class MysqlDriver implements Driver {
   }
 
   async close(): Promise<void> {
-    this.#opening.forEach((attempt) => attempt.abort(new Error('the data source was closed')));
+    this.#attempts.abortAll();
   }
 
   #openKiller(threadId: number, serverName: string): Promise<Killer> {
@@ -68,29 +70,15 @@ class MysqlDriver implements Driver {
 
   /** Logs in and runs `prepare`, all within the connect timeout. */
   async #open<T>(prepare: (wire: Wire, threadId: number) => Promise<T>): Promise<T> {
-    const { connectTimeoutMs, socketTimeoutMs } = this.#config;
-    const attempt = new AbortController();
-    const aborted = new Promise<never>((_, reject) => {
-      attempt.signal.addEventListener('abort', () => reject(attempt.signal.reason));
-    });
-    const timer = setTimeout(() => {
-      attempt.abort(Object.assign(new Error(`no answer within ${connectTimeoutMs} ms`), { code: 'ETIMEDOUT' }));
-    }, connectTimeoutMs);
-    const steps = async (): Promise<T> => {
-      const options = await clientOptionsOf(this.#config);
-      const client = await this.#logIn(this.#goesPlain ? { ...options, ssl: undefined } : options, attempt.signal);
-      return prepare(new Wire(client, this.#columns, socketTimeoutMs), client.threadId);
-    };
-    this.#opening.add(attempt);
     try {
-      return await Promise.race([steps(), aborted]);
+      return await this.#attempts.run(async (signal) => {
+        const options = await clientOptionsOf(this.#config);
+        const client = await this.#logIn(this.#goesPlain ? { ...options, ssl: undefined } : options, signal);
+        return prepare(new Wire(client, this.#columns, this.#config.socketTimeoutMs), client.threadId);
+      });
     } catch (error) {
       this.#goesPlain = false;
-      attempt.abort(error);
       throw this.#failure(error);
-    } finally {
-      clearTimeout(timer);
-      this.#opening.delete(attempt);
     }
   }
 

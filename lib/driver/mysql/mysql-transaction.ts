@@ -16,6 +16,9 @@ export class MysqlTransaction {
   #mode: TransactionMode | undefined;
   #isLost = false;
   #hasWrites = false;
+  /** A statement that may commit has been sent, and what it did is not known yet. */
+  #isAtRisk = false;
+  #wasEnded = false;
   /** The open ones, oldest first. */
   #savepoints: string[] = [];
 
@@ -27,6 +30,10 @@ export class MysqlTransaction {
   get state(): TransactionState {
     if (!this.#mode) return 'none';
     return this.#isLost || !this.#wire.isOpen ? 'lost' : 'active';
+  }
+
+  get mayHaveCommitted(): boolean {
+    return this.#isAtRisk || this.#wasEnded;
   }
 
   get isReadOnly(): boolean {
@@ -87,12 +94,15 @@ export class MysqlTransaction {
     if (!this.#mode) return;
     if (this.#wire.autocommits) await this.#wire.control('SET autocommit = 0');
     await this.#wire.control(`SAVEPOINT ${WITNESS}`);
+    this.#isAtRisk = true;
   }
 
   /** After such a statement, with the server's flags up to date. Resolves with an error for its caller, if one is due. */
   async afterRisk(effect: Effect, error: DatabaseError | undefined): Promise<DatabaseError | undefined> {
     if (!this.#mode) return this.#refuseStrayTransaction();
     const hasSurvived = await this.#releaseWitness();
+    this.#isAtRisk = false;
+    this.#wasEnded ||= !hasSurvived;
     const wasRolledBack = error !== undefined && ROLLBACK_CODES.includes(error.code);
     if (hasSurvived) this.#hasWrites = true;
     else if (wasRolledBack || (effect !== 'commit' && this.#hasWrites)) this.#isLost = true;
@@ -123,7 +133,7 @@ export class MysqlTransaction {
           return reject(error);
         }
         this.#mode = undefined;
-        this.#isLost = this.#hasWrites = false;
+        this.#isLost = this.#hasWrites = this.#isAtRisk = this.#wasEnded = false;
         this.#savepoints.length = 0;
         if (this.#wire.autocommits && !this.#wire.isInTransaction) resolve();
         else this.#restoreAutocommit().then(resolve, () => resolve(this.#wire.destroy()));

@@ -19,6 +19,8 @@ const SERVER_NAME = "CONCAT(@@hostname, ':', @@port)";
 const READ_SESSION = `SELECT @@sql_mode, @@auto_increment_increment, @@max_allowed_packet,
   CONCAT_WS(',', @@character_set_client, @@character_set_connection, @@character_set_results),
   CONCAT_WS(',', @@time_zone, DATABASE()), ${SERVER_NAME} LIMIT 1`;
+/** Table locks, and modes for later transactions. No variable shows them all, or has one name on every server. */
+const LEAVES_STATE = /\block\s+tables?\b|\bwith\s+read\s+lock\b|\b(?:transaction|tx)[\s_]+(?:isolation|read)/i;
 const UTF8MB4 = 'utf8mb4,utf8mb4,utf8mb4';
 const UNKNOWN_TIME_ZONE = 1298;
 const HALF_YEAR_MS = 183 * 86_400_000;
@@ -36,14 +38,15 @@ export class ServerSession {
   generatesOnZero = true;
   maxPacketBytes = 0;
   serverName = '';
-  /** A statement has changed the time zone or the database, which the next borrower would not expect. */
-  hasStrayed = false;
   /** The SQL mode has changed, and statements that were prepared before it would not follow. */
   hasNewMode = false;
   readonly #wire: Wire;
   readonly #config: MysqlConfig;
   #mode: string | undefined;
+  /** The time zone and the database that it started with. */
   #place: string | undefined;
+  #hasMoved = false;
+  #hasLeftovers = false;
   /** The offset that stands in for a named zone that the server does not know. */
   #standInOffset: number | undefined;
   #isReadyToStream = false;
@@ -57,6 +60,10 @@ export class ServerSession {
 
   static async serverNameOf(wire: Wire): Promise<string> {
     return String((await wire.control(`SELECT ${SERVER_NAME} LIMIT 1`)).rows[0]?.[0]);
+  }
+
+  get hasStrayed(): boolean {
+    return this.#hasMoved || this.#hasLeftovers;
   }
 
   /** The clocks have changed since the stand-in offset was set. */
@@ -102,7 +109,12 @@ export class ServerSession {
     this.maxPacketBytes = Number(maxPacketBytes);
     this.serverName = serverName;
     this.hasNewMode ||= mode !== (this.#mode ??= mode);
-    this.hasStrayed = place !== (this.#place ??= place);
+    this.#hasMoved = place !== (this.#place ??= place);
+  }
+
+  /** Called before a statement that is no plain read or write. */
+  notice(sql: string): void {
+    this.#hasLeftovers ||= LEAVES_STATE.test(sql);
   }
 
   async prepareToStream(): Promise<void> {

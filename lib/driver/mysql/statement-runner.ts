@@ -127,6 +127,7 @@ export class StatementRunner {
 
   /** For what may end the transaction or change the session: both are checked afterwards, even after an error. */
   async #executeRisky(plan: Plan): Promise<Outcome> {
+    this.#session.notice(plan.sql);
     await this.transaction.beforeRisk();
     const [result] = await Promise.allSettled([this.#call(plan)]);
     const error: unknown = result.status === 'rejected' ? result.reason : undefined;

@@ -76,7 +76,7 @@ export class ConnectionFactory implements Factory<Slot> {
 
   /** It may be kept for another borrower. */
   isFit({ connection, createdAt }: PooledConnection, now: number): boolean {
-    const isClean = connection.isUsable && connection.transactionState === 'none';
+    const isClean = connection.isUsable && !connection.hasStrayed && connection.transactionState === 'none';
     return isClean && !this.isClosed && now - createdAt < this.#config.maxLifetimeMs;
   }
 

@@ -47,8 +47,21 @@ export class PostgresConnection implements Connection {
     return status === 'E' ? 'failed' : 'active';
   }
 
+  get mayHaveCommitted(): boolean {
+    return this.#transaction === 'ended';
+  }
+
   get isUsable(): boolean {
     return this.#wire.isOpen;
+  }
+
+  get hasStrayed(): boolean {
+    return this.#wire.hasNewSettings;
+  }
+
+  /** Takes the session as it is now for the one that each borrower expects. */
+  markAsNew(): void {
+    this.#wire.hasNewSettings = false;
   }
 
   async execute(command: Command): Promise<Outcome> {
@@ -61,6 +74,7 @@ export class PostgresConnection implements Connection {
     const statements = this.#runner.statementsOf(commands[0]!);
     const [first] = statements;
     if (this.#transaction && statements.some((each) => each.endsTransaction)) this.#transaction = 'ended';
+    this.#wire.hasNewSettings ||= statements.some((each) => each.changesSession);
     if (first === undefined || !(first.routine || commands[0]!.outputs)) return this.#runner.run(commands);
     if (statements.length > 1) throw databaseError('BAD_SQL', 'A call must be the only statement of its text.');
     const outcomes: Outcome[] = [];

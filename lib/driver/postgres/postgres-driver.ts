@@ -1,4 +1,5 @@
 import { TimeZone } from '../../types/time-zone.js';
+import { ConnectAttempts } from '../connect-attempts.js';
 import type { Connection } from '../connection.js';
 import { POSTGRES } from '../dialects.js';
 import type { PostgresConfig } from '../driver-config.js';
@@ -13,22 +14,24 @@ export function createPostgresDriver(config: PostgresConfig): Driver {
   checkDriverOptions(config);
   const { host, port, database } = config;
   const zone = TimeZone.parse(config.timeZone);
+  const attempts = new ConnectAttempts(config.connectTimeoutMs);
   return {
     dialect: POSTGRES,
     identity: { system: 'postgresql', host: config.socketPath ?? host, port, database },
-    connect: () => connect(config, zone),
-    close: async () => {},
+    connect: () => connect(config, zone, attempts),
+    close: async () => attempts.abortAll(),
   };
 }
 
-async function connect(config: PostgresConfig, zone: TimeZone): Promise<Connection> {
+async function connect(config: PostgresConfig, zone: TimeZone, attempts: ConnectAttempts): Promise<Connection> {
   const pg = await loadPg();
-  const deadline = performance.now() + config.connectTimeoutMs;
-  const options = await clientOptionsOf(config);
   try {
-    return await open(pg, options, config, zone, deadline).catch((error: unknown) => {
-      if (config.tls.mode !== 'preferred' || !options.ssl || !mayPreferPlainText(error)) throw error;
-      return open(pg, { ...options, ssl: false }, config, zone, deadline);
+    return await attempts.run(async (signal) => {
+      const options = await clientOptionsOf(config);
+      return open(pg, options, config, zone, signal).catch((error: unknown) => {
+        if (config.tls.mode !== 'preferred' || !options.ssl || !mayPreferPlainText(error)) throw error;
+        return open(pg, { ...options, ssl: false }, config, zone, signal);
+      });
     });
   } catch (error) {
     throw connectError(error, config.socketPath ?? `${config.host}:${config.port}`);
@@ -45,14 +48,12 @@ async function open(
   options: object,
   config: PostgresConfig,
   zone: TimeZone,
-  deadline: number,
+  signal: AbortSignal,
 ): Promise<Connection> {
+  signal.throwIfAborted();
   const client = new pg.Client(options);
   const wire = new Wire(pg, client);
-  const timer = setTimeout(() => {
-    const timedOut = new Error(`no answer within ${config.connectTimeoutMs} ms`);
-    client.connection.emit('error', timedOut);
-  }, deadline - performance.now());
+  signal.addEventListener('abort', () => wire.destroy());
   try {
     await client.connect();
     const settings = Object.entries(sessionSettingsOf(config, zone));
@@ -70,12 +71,11 @@ async function open(
         outputs: undefined,
       });
     }
+    connection.markAsNew();
     return connection;
   } catch (error) {
     const wasLost = !wire.isOpen && error instanceof Error && error.cause !== undefined;
     wire.destroy();
     throw wasLost ? error.cause : error;
-  } finally {
-    clearTimeout(timer);
   }
 }

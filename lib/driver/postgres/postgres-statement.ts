@@ -9,6 +9,7 @@ import { splitList, type Term } from '../statement/terms.js';
 import { placesOf, type Place } from './parameter-places.js';
 
 const MAX_PARAMETERS = 65_535;
+const SESSION_SETTING = /^set\s+(?:session\s+)?(?:characteristics|default_transaction_|search_path|schema)/i;
 
 /** What is known of a statement from its text alone. */
 export interface PostgresStatement {
@@ -24,6 +25,8 @@ export interface PostgresStatement {
   /** A cursor can be declared for it: in a transaction only, if it locks rows. */
   readonly streams: 'always' | 'in-transaction' | 'never';
   readonly endsTransaction: boolean;
+  /** It sets the mode of later transactions or the search path, which not every server reports. */
+  readonly changesSession: boolean;
   /** For a JDBC call escape, which may mean a procedure or a function: its name, and the call without a verb. */
   readonly routine: { readonly name: string; readonly call: string; readonly isFunction: boolean } | undefined;
 }
@@ -43,6 +46,7 @@ export function readStatements(command: MarkedSql, syntax: SqlSyntax): PostgresS
       expectedRows: expectedRowsOf(statement),
       streams: streamingOf(statement, syntax),
       endsTransaction: /^(?:COMMIT|END|ABORT|ROLLBACK)$/.test(verb) && indexOfKeyword(statement, 'TO') < 0,
+      changesSession: verb === 'SET' && SESSION_SETTING.test(sqlOf(statement)),
       routine: isEscape ? routineOf(statement, native.returnsValue) : undefined,
     };
   });

@@ -9,6 +9,8 @@ const CANCEL_TIMEOUT_MS = 5000;
 /** The server ignores a request to cancel that comes before it has started the statement. */
 const CANCEL_AGAIN_MS = 200;
 const GOODBYE_TIMEOUT_MS = 1000;
+/** The server reports a change of these, however it was made. */
+const WATCHED_SETTINGS = ['TimeZone', 'DateStyle', 'client_encoding', 'default_transaction_read_only'];
 
 /** An exchange that is under way. */
 class Flight {
@@ -31,6 +33,8 @@ export class Wire {
   /** Idle, in a transaction, or in one that has failed. */
   status: 'I' | 'T' | 'E' = 'I';
   hasStandardStrings = true;
+  /** A setting has changed that the driver or the next borrower relies on. */
+  hasNewSettings = false;
   readonly #pg: Pg;
   readonly #client: PgClient;
   #leftovers: Leftover[] = [];
@@ -45,6 +49,7 @@ export class Wire {
     client.connection.on('parameterStatus', (message: { parameterName: string; parameterValue: string }) => {
       if (message.parameterName === 'standard_conforming_strings')
         this.hasStandardStrings = message.parameterValue === 'on';
+      this.hasNewSettings ||= WATCHED_SETTINGS.includes(message.parameterName);
     });
     client.connection.on('readyForQuery', ({ status }: { status: Wire['status'] }) => {
       this.status = status;

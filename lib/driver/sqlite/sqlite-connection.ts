@@ -14,6 +14,7 @@ import type { WriteLock } from './write-lock.js';
 
 export class SqliteConnection implements Connection {
   readonly syntax = SQLITE.syntax;
+  readonly hasStrayed = false;
   borrower: Borrower | undefined;
   readonly #handle: SqliteHandle;
   readonly #transaction: SqliteTransaction;
@@ -31,6 +32,11 @@ export class SqliteConnection implements Connection {
   get transactionState(): TransactionState {
     const { state } = this.#transaction;
     return this.#closing && state === 'active' ? 'lost' : state;
+  }
+
+  /** SQLite does not say how a transaction ended. */
+  get mayHaveCommitted(): boolean {
+    return this.transactionState === 'lost';
   }
 
   get isUsable(): boolean {
