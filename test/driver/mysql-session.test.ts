@@ -85,6 +85,12 @@ describeDatabases('a connection', ['mysql'], (db) => {
     expect(await notes()).toEqual([1, 2, 3]);
   });
 
+  it('says which column label mysql2 has refused', async () => {
+    const { value } = await open(db.url);
+    await expect(value('select 1 as __proto__')).rejects.toThrow(/labelled __proto__\. Give that column another/);
+    expect(await value('select 1')).toBe(1);
+  });
+
   it('stops a statement on the server at its timeout, and is used again', async () => {
     const xml = '<update id="slow" timeout="1">insert into note select d + sleep(30) from digit</update>';
     const { template, value } = await open({ url: db.url, pool: { max: 1 } }, xml);

@@ -26,6 +26,7 @@ const OPTION_PREVENTS_STATEMENT = 1290;
 const SORT_ABORTED = 1028;
 /** Too many connections, for the server or the user, and a server that is starting or stopping. */
 const PASSING_REFUSALS = [1040, 1047, 1053, 1203, 1226, 1927];
+const REFUSED_LABEL = /^The field name \((\w+)\) can't be/;
 const NETWORK_CODE = /^(?:E[A-Z]+|EAI_\w+|PROTOCOL_CONNECTION_LOST)$/;
 const NETWORK_MESSAGE = /socket disconnected|ECONNRESET|EPIPE/;
 
@@ -56,7 +57,11 @@ export function statementError(cause: ClientError, isCancelled: boolean): Databa
 export function connectionLost(cause?: ClientError): DatabaseError {
   const detail = 'The connection to the server was lost.';
   if (!cause) return databaseError('CONNECTION_LOST', detail);
-  return translated('CONNECTION_LOST', `${detail} ${reasonOf(cause)}`, cause);
+  const label = REFUSED_LABEL.exec(cause.message)?.[1];
+  const reason = label
+    ? `mysql2 drops it when a result has a column labelled ${label}. Give that column another label with AS.`
+    : reasonOf(cause);
+  return translated('CONNECTION_LOST', `${detail} ${reason}`, cause);
 }
 
 export function statementCancelled(): DatabaseError {
