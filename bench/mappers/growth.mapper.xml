@@ -8,7 +8,7 @@
   <select id="lengthOf" resultType="int">select length('${text}')</select>
 
   <!-- Each number gives other SQL. -->
-  <select id="echo" resultType="int">select ${number} + #{zero} as n${number}</select>
+  <select id="echo" resultType="int">select ${number} + #{zero} as n</select>
 
   <!-- MariaDB's sequence engine makes these rows as they are read. -->
   <select id="fiveMillion" resultType="map">

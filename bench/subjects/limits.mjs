@@ -38,7 +38,7 @@ export async function leaveEarly(url) {
   return performance.now() - start;
 }
 
-/** The memory in use after each of `marks` calls, no two of which have the same SQL or the same column. */
+/** The memory in use after each of `marks` calls, no two of which have the same SQL. */
 export async function distinctCalls(url, marks) {
   const template = await openTemplate(url);
   let next = 0;

@@ -15,7 +15,7 @@ const TABLES = [
 
 /** A connection apart from the contenders', to set things up and to see what they did. */
 export async function connect(url) {
-  const connection = await createConnection({ uri: url, timezone: 'Z' });
+  const connection = await createConnection({ uri: url, timezone: 'Z', disableEval: true });
   const query = async (sql, values) => (await connection.query(sql, values))[0];
   return {
     url,
