@@ -31,8 +31,8 @@ export async function http({ database, passes, profile }) {
       ports.set(subject, await subject.call('listen', subject.label, database.url));
       const client = await connectHttp(ports.get(subject), '/transfers');
       await check(client.post, input(0), database).finally(client.close);
-      await load(subject, { count: 8000 });
     },
+    warmUp: (subject) => load(subject, { count: 8000 }),
     measure: (subject) => load(subject, { milliseconds: 200 }),
   });
 

@@ -2,6 +2,8 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 
 const HOST = new URL('subject-host.mjs', import.meta.url);
+/** A process that waits for its turn would otherwise be taken for idle, and have its heap shrunk. */
+const STAY_WARM = '--no-memory-reducer';
 
 /** A module of `subjects/` in a process of its own, so that none inherits another's heap or compiled code. */
 export class Subject {
@@ -12,7 +14,10 @@ export class Subject {
     const profiling = profile
       ? ['--cpu-prof', `--cpu-prof-dir=${profile}`, `--cpu-prof-name=${module}-${label}.cpuprofile`]
       : [];
-    this.#process = fork(HOST, [module], { execArgv: [...flags, ...profiling], env: { ...process.env, TZ: 'UTC' } });
+    this.#process = fork(HOST, [module], {
+      execArgv: [STAY_WARM, ...flags, ...profiling],
+      env: { ...process.env, TZ: 'UTC' },
+    });
     this.#exit = once(this.#process, 'exit');
     this.label = label;
   }
