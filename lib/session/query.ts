@@ -4,12 +4,14 @@ import type { CacheDefinition } from '../mapping/cache-definition.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { RowBounds } from '../mapping/row-bounds.js';
 import type { NestedSelects } from '../results/nested-selects.js';
+import { isPlainRead } from '../sql/is-plain-read.js';
 import type { Awaitable } from '../support/awaitable.js';
 import type { ResultSet, Row } from '../types/result-set.js';
 import type { Call } from './call.js';
-import { inStatement } from './outgoing.js';
+import { inStatement, type Outgoing } from './outgoing.js';
 import { send } from './round-trip.js';
 import { Selection } from './selection.js';
+import { isConnectionLost } from './server-transaction.js';
 import type { SelectResult } from './session-cache.js';
 import type { Session } from './session.js';
 
@@ -39,6 +41,7 @@ export class Query implements NestedSelects {
   #misses: Miss[] | undefined;
   /** Objects from the session cache have been with a caller, who may have changed them. */
   #hasUsedSessionCache = false;
+  #hasSentAgain = false;
 
   constructor(call: Call) {
     this.#call = call;
@@ -163,8 +166,10 @@ export class Query implements NestedSelects {
     const { outgoing, bounds } = selection;
     const { statement, parameter } = outgoing;
     const { mappings, plugins } = this.#session.runtime;
+    let isAnswered = false;
     try {
       const { resultSets, outputs } = await send(this.#call, outgoing);
+      isAnswered = true;
       // A cancelled select may answer as if nothing had happened: SLEEP() returns 1.
       if (this.#call.reason && !selection.writes) throw this.#call.reason;
       const mapped = mappings.results.map(statement, resultSets, bounds, this);
@@ -174,8 +179,17 @@ export class Query implements NestedSelects {
       if (plugins.changesResults) objects = await plugins.results(this.#call, objects, outgoing);
       return settle(selection, { objects, outputs });
     } catch (error) {
-      throw outgoing.explain(error);
+      if (isAnswered || !isConnectionLost(error) || !this.#maySendAgain(outgoing)) throw outgoing.explain(error);
+      this.#hasSentAgain = true;
+      return this.#fetch(selection);
     }
+  }
+
+  /** A pooled connection may have died unnoticed. A select that stands alone and changes nothing can use another. */
+  #maySendAgain({ rendered }: Outgoing): boolean {
+    const { options, connection } = this.#session;
+    if (this.#hasSentAgain || options.isLasting || this.#call.reason) return false;
+    return connection.isReplica || isPlainRead(rendered.sql, rendered.syntax);
   }
 
   /** Only now are circular references complete, and only now may concurrent calls see the objects. */

@@ -45,6 +45,16 @@ describeWithOwnServer('mysql', 'a primary and its replica', () => {
     expect(await factory.transactions.run(() => value('select @@server_id'))).toBe(PRIMARY);
   });
 
+  it('reads from the primary when the replica dies under a read', async () => {
+    const proxy = await startProxy(replica);
+    const { factory, value } = await openWith([proxy.url]);
+    const read = () =>
+      factory.transactions.run(() => value('select abs(@@server_id)'), { propagation: 'SUPPORTS', readOnly: true });
+    expect(await read()).toBe(REPLICA);
+    proxy.refuse();
+    expect(await read()).toBe(PRIMARY);
+  });
+
   it('takes the replicas in turn', async () => {
     const { read } = await openWith([replica, replica]);
     const ids = [];

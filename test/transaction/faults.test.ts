@@ -20,6 +20,19 @@ describeDatabases('a lost connection', SERVERS, (db) => {
     expect(await saved()).toEqual(['a']);
   });
 
+  it('under a plain select outside a transaction is replaced, once', async () => {
+    const { proxy, template } = await openBehindProxy();
+    const select = (sql: string, cuts = 1) => {
+      for (let cut = 0; cut < cuts; cut++) void proxy.cutAt('counter');
+      return template.selectList('query', { sql: raw(sql) }).catch((error) => error.code);
+    };
+    expect(await select('select count(*) from counter where id in (1, 2);')).toEqual(['2']);
+    expect(await select('select n from counter', 2)).toBe('CONNECTION_LOST');
+    expect(await select('select n from counter for update')).toBe('CONNECTION_LOST');
+    expect(await select('select take_one(n) from counter')).toBe('CONNECTION_LOST');
+    expect(await select('delete from counter returning n')).toBe('CONNECTION_LOST');
+  });
+
   it('that was idle in a transaction fails each later statement and the commit', async () => {
     const { run, template, add, saved } = await openBehindProxy();
     const errors: any[] = [];
