@@ -4,11 +4,12 @@ import { didYouMean } from '../../support/did-you-mean.js';
 import type { ParameterAttributes } from '../parameter-mapping.js';
 
 const OPTIONS = ['javaType', 'jdbcType', 'mode', 'numericScale', 'resultMap', 'typeHandler', 'jdbcTypeName'];
-const PLAIN_PATH = /^[\w.]+$/;
+
+export const isPlainPath = (content: string): boolean => /^[\w.]+$/.test(content);
 
 /** Reads what a `#{}` holds: `path`, or `path:JDBCTYPE`, and then any `, option=value`. */
 export function parsePlaceholder(content: string): ParameterAttributes {
-  if (PLAIN_PATH.test(content)) return { property: content };
+  if (isPlainPath(content)) return { property: content };
   const invalid = (problem: string): ScriptError =>
     new ScriptError('INVALID_PLACEHOLDER', `#{${abridged(content)}} ${problem}`);
   const [head = '', ...options] = content.split(',').map((part) => part.trim());

@@ -8,7 +8,7 @@ import type { Draft } from '../draft.js';
 import { createParameterMapping } from '../parameter-mapping.js';
 import type { ScriptContext } from '../script-context.js';
 import type { ParameterMapping } from '../script.js';
-import { parsePlaceholder } from './placeholder-syntax.js';
+import { isPlainPath, parsePlaceholder } from './placeholder-syntax.js';
 import { PropertyPath } from './property-path.js';
 
 /** One `#{}`. */
@@ -40,6 +40,8 @@ function soundPlaceholder(mapping: ParameterMapping, context: ScriptContext): Pl
 }
 
 export function checkPlaceholder(content: string, location: SourceLocation, context: ScriptContext): void {
+  // With no options and no class to declare its type, there is nothing to get wrong.
+  if (isPlainPath(content) && context.options.parameterType === undefined) return;
   const mapping = mappingOf(content, location, context);
   if (mapping instanceof MybatisError) context.reportPlaceholder(mapping);
 }
