@@ -15,6 +15,7 @@ import type { Runtime } from '../session/runtime.js';
 import { StatementLog } from '../session/statement-log.js';
 import { LOG_CONTEXT } from '../support/logger.js';
 import { createObservers } from '../telemetry/create-observers.js';
+import { Roster } from '../support/roster.js';
 import { AmbientDispatcher } from '../transaction/ambient-dispatcher.js';
 import { shutDown } from '../transaction/shut-down.js';
 import { absentDataSource } from './absent-data-source.js';
@@ -67,7 +68,7 @@ export class Engine {
       observer,
       log: new StatementLog(logger, configuration.logLevelOf, settings.logPrefix),
       logger,
-      calls: new Set(),
+      calls: new Roster(),
     });
     try {
       await engine.runtime.caches.connect();

@@ -16,6 +16,8 @@ export class Call extends Cancellation {
   ownTurns: FairLock | undefined;
   /** It has set about a write. */
   hasWritten = false;
+  /** Its place among the calls under way. */
+  seat = 0;
   #stopListening: (() => void) | undefined;
 
   constructor(session: Session, executorType: ExecutorType, owner?: object) {

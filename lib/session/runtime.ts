@@ -7,6 +7,7 @@ import type { Pager } from '../paging/pager.js';
 import type { ResultMapper } from '../results/result-mapper.js';
 import type { Class } from '../support/class.js';
 import type { MybatisLogger } from '../support/logger.js';
+import type { Roster } from '../support/roster.js';
 import type { Call } from './call.js';
 import type { Observer } from './observer.js';
 import type { PluginChain } from './plugin-chain.js';
@@ -35,5 +36,5 @@ export interface Runtime {
   readonly log: StatementLog;
   readonly logger: MybatisLogger;
   /** The calls under way, for timeouts to cancel and for shutdown to wait for. */
-  readonly calls: Set<Call>;
+  readonly calls: Roster<Call>;
 }

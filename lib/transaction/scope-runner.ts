@@ -1,6 +1,7 @@
 import type { TransactionMode } from '../driver/connection.js';
 import { TransactionError } from '../errors/transaction-error.js';
 import type { Awaitable } from '../support/awaitable.js';
+import { Roster } from '../support/roster.js';
 import { Attempt } from './attempt.js';
 import { Deadline } from './deadline.js';
 import { actionOf } from './propagation.js';
@@ -22,7 +23,7 @@ interface Request<T> {
 /** Runs work in the kind of scope that its propagation asks for. It calls the work synchronously wherever it can. */
 export class ScopeRunner {
   /** The scopes that own a transaction, or wait to try one again. */
-  readonly owners = new Set<Scope>();
+  readonly owners = new Roster<Scope>();
   isClosing = false;
   readonly #context: TransactionContext;
 

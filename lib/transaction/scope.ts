@@ -2,6 +2,7 @@ import type { ExecutorType } from '../mapping/settings.js';
 import type { Call } from '../session/call.js';
 import type { SessionConnection } from '../session/session-connection.js';
 import type { Awaitable } from '../support/awaitable.js';
+import type { Roster } from '../support/roster.js';
 import type { Transaction } from './transaction.js';
 
 export interface ScopeSetting {
@@ -28,11 +29,13 @@ export class Scope {
   /** It, or a scope that is part of it, has sent or queued a write. */
   hasWritten = false;
   isRunning = true;
-  readonly #calls: ReadonlySet<Call>;
+  /** Its place among the scopes that own a transaction. */
+  seat = 0;
+  readonly #calls: Roster<Call>;
   #abortReason: Reason | undefined;
   #reject: ((reason: Error) => void) | undefined;
 
-  constructor(setting: ScopeSetting, calls: ReadonlySet<Call>) {
+  constructor(setting: ScopeSetting, calls: Roster<Call>) {
     this.setting = setting;
     this.transaction = setting.transaction;
     this.#calls = calls;

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Call } from '../session/call.js';
+import type { Roster } from '../support/roster.js';
 import { shuttingDown, type ScopeRunner } from './scope-runner.js';
 
 const POLL_MS = 5;
@@ -8,7 +9,7 @@ const POLL_MS = 5;
 const ROLLBACK_MS = 3000;
 
 /** Refuses new transactions, waits up to `timeoutMs` for running work, and then rolls back what is still running. */
-export async function shutDown(runner: ScopeRunner, calls: ReadonlySet<Call>, timeoutMs: number): Promise<void> {
+export async function shutDown(runner: ScopeRunner, calls: Roster<Call>, timeoutMs: number): Promise<void> {
   runner.isClosing = true;
   const isIdle = (): boolean => runner.owners.size + calls.size === 0;
   if (await waitUntil(isIdle, timeoutMs)) return;
