@@ -47,8 +47,13 @@ export class Shapes {
     const factory = this.#factory;
     const defaults = members?.takesOneObject ? [Object.freeze({})] : [];
     if (factory !== undefined) return (args = defaults) => factory.create(type ?? Object, args);
-    if (type === undefined) return () => ({});
+    if (type === undefined) return plainObjects();
     return (args = defaults) => (args.length === 0 ? new type() : new type(...(args as never[])));
+  }
+
+  /** No code of the user's runs when an object of this shape is made. */
+  isPlain({ type }: Shape): boolean {
+    return type === undefined && this.#factory === undefined;
   }
 
   /** The property that a mapping names. It throws if a class along the path lacks it. */
@@ -85,6 +90,13 @@ export class Shapes {
     }
     return { path: new PropertyPath(names, constructors), declared };
   }
+}
+
+/** Makes what `{}` does. V8 sizes a constructor's objects to fit, where `{}` has room for four properties and then grows. */
+function plainObjects(): Constructor {
+  function Plain(): void {}
+  Plain.prototype = Object.prototype;
+  return () => new (Plain as unknown as new () => object)();
 }
 
 /** Undefined for a plain object of any realm, and for a Map. */

@@ -55,10 +55,10 @@ function unrolled(properties: readonly ColumnProperty[], setsNulls: boolean): Fi
 
 /**
  * V8 turns a plain object into a slow dictionary once some 16 computed names have been assigned to it, unless another
- * object has had them defined in that order. This is that object, and it has its effect for as long as it is kept.
+ * object has had them defined in that order. `layout`, an empty one, becomes that object, and has its effect for as
+ * long as it is kept.
  */
-export function layoutOf(properties: readonly ColumnProperty[]): object {
-  const layout = {};
+export function layoutOf(properties: readonly ColumnProperty[], layout: object): object {
   for (const { path } of properties) defineValue(layout, path.names[0]!, null);
   return layout;
 }

@@ -50,7 +50,7 @@ export class PropertiesPlan implements ObjectPlan {
       this.#columns.push(...autoMap(context, placement, shape, this.#construction.takenColumns));
     }
     this.#fill = fillOf(this.#columns, context.settings.callSettersOnNulls);
-    this.layout = layoutOf(this.#columns);
+    this.layout = layoutOf(this.#columns, context.shapes.isPlain(shape) ? this.#construction.construct() : {});
     this.hasJoins = this.#joins.length > 0;
     this.identity = identityOf(context, placement, shape);
   }
