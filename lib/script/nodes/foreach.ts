@@ -88,13 +88,20 @@ function compileRepetition(element: XmlElement, enter: Enter, compiler: BodyComp
 
   const { fragment, placeholders } = body;
   const later = new Repetition(separator ? separator.fragment.followedBy(fragment) : fragment);
+  // In an IN list, the body is just the item.
+  const itemMapping = placeholders.length === 1 ? placeholders[0]!.mappingOfVariable?.(attributes.item) : undefined;
   return (draft, items) => {
     const count = items.length;
     draft.beginWrite();
     draft.add(fragment);
     later.write(draft, count - 1);
     for (let index = 0; index < count; index++) {
-      enter(draft.scope.slots, items[index], index);
+      const item = items[index];
+      if (itemMapping !== undefined && (typeof item === 'number' || typeof item === 'string')) {
+        draft.bind(itemMapping, item);
+        continue;
+      }
+      enter(draft.scope.slots, item, index);
       for (let mark = 0; mark < placeholders.length; mark++) placeholders[mark]!.bind(draft);
     }
   };

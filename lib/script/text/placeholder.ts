@@ -14,6 +14,8 @@ import { PropertyPath } from './property-path.js';
 /** One `#{}`. */
 export interface Placeholder {
   bind(draft: Draft): void;
+  /** Its mapping, if all that it does is to bind the variable of this name. */
+  mappingOfVariable?(name: string | undefined): ParameterMapping | undefined;
 }
 
 /** A faulty placeholder is reported, and fails when it is reached. */
@@ -85,6 +87,11 @@ export class ValuePlaceholder implements Placeholder {
     } catch (error) {
       draft.bindUnread(mapping, explained(error, `#{${abridged(mapping.property)}}`, mapping.location));
     }
+  }
+
+  mappingOfVariable(name: string | undefined): ParameterMapping | undefined {
+    const { property, mode } = this.#mapping;
+    return property === name && mode === 'IN' && this.#path.isVariable ? this.#mapping : undefined;
   }
 
   /** Where the property's class declares it with `@Field`, that declaration converts the value. */

@@ -44,6 +44,11 @@ export class PropertyPath {
     return this.#last === undefined ? this.#head.name : this.#last.name;
   }
 
+  /** It is a lone name that the statement sets. */
+  get isVariable(): boolean {
+    return this.#head.slot !== undefined && this.#last === undefined && this.#readOwnName === undefined;
+  }
+
   /** What the path's last step reads from, for `value`. Of a lone name, only an instance of a class is given. */
   owner(scope: Scope): unknown {
     const isParameter = !scope.isSet(this.#head);
