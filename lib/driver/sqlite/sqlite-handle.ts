@@ -161,7 +161,12 @@ export class SqliteHandle {
   /** An interrupt is lost if it comes before the other thread has started the statement, so it is repeated. */
   async #interruptible<T>(step: Promise<T>, signal: AbortSignal): Promise<T> {
     let timer: NodeJS.Timeout | undefined;
-    signal.onabort = () => (timer = setInterval(() => this.#database?.interrupt(), INTERRUPT_EVERY_MS));
+    const interrupt = (): void => {
+      timer = setInterval(() => this.#database?.interrupt(), INTERRUPT_EVERY_MS);
+    };
+    // The abort may have come while the statement was being prepared.
+    if (signal.aborted) interrupt();
+    else signal.onabort = interrupt;
     try {
       return await step;
     } finally {
