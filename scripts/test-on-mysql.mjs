@@ -2,8 +2,9 @@
 // The server comes from an npm package that is no dependency of ours, since it is large and under the GPL.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { globSync } from 'tinyglobby';
 import { mysql } from './servers/recipes.mjs';
 import { ThrowawayServer } from './servers/throwaway-server.mjs';
 
@@ -26,10 +27,11 @@ if (existsSync(renamed)) {
 }
 
 const server = await ThrowawayServer.create(mysql(binary));
-const selection = ['--exclude', 'test/{package,docs}/**', '--testNamePattern', '^(?!.* on (sqlite|postgres))'];
-const vitest = spawn('npx', ['vitest', 'run', ...selection, ...process.argv.slice(2)], {
+const usesDatabase = (file) => /describe(?:Databases|WithDatabase)\(/.test(readFileSync(file, 'utf8'));
+const selection = process.argv.length > 2 ? process.argv.slice(2) : globSync('test/**/*.test.ts').filter(usesDatabase);
+const vitest = spawn('npx', ['vitest', 'run', '--passWithNoTests', ...selection], {
   stdio: 'inherit',
-  env: { ...process.env, MYSQL_URL: server.url },
+  env: { ...process.env, MYSQL_URL: server.url, ONLY_DATABASE: 'mysql' },
 });
 const [status] = await once(vitest, 'exit');
 await server.remove();

@@ -104,7 +104,7 @@ describeDatabases('a connection', ['mysql'], (db) => {
     const proxy = await startProxy(db.url);
     const { value } = await open(`${proxy.url}?socketTimeout=1000`);
     void proxy.freezeAt('select 42');
-    await expect(value('select 42')).rejects.toThrow(/CONNECTION_LOST[^]*socketTimeout/);
+    await expect(value('select 42 for update')).rejects.toThrow(/CONNECTION_LOST[^]*socketTimeout/);
   });
 
   const numbers = (id: string, digits: number) => {

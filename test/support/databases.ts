@@ -96,6 +96,8 @@ export function createDatabase(kind: DatabaseKind, server?: string): Promise<Tes
 
 /** A suite that is skipped where that kind of database cannot be had. It makes its databases by itself. */
 export function describeWithDatabase(kind: DatabaseKind, title: string, declare: () => void): void {
+  // `npm run test:mysql` sets it.
+  if (process.env.ONLY_DATABASE && process.env.ONLY_DATABASE !== kind) return;
   if (kind !== 'sqlite') return describeWithServer(kind, title, declare);
   describe(title, () => {
     cleanUpAfterSuite();
