@@ -44,10 +44,15 @@ async function observePostgres(url: string): Promise<Observer> {
   client.setTypeParser(types.builtins.INT8, (text) => (Number.isSafeInteger(Number(text)) ? Number(text) : text));
   client.on('error', () => {});
   await client.connect();
+  // pg is giving up its own queue.
+  let previous: Promise<unknown> = Promise.resolve();
   return {
     async query(sql, values) {
       let marks = 0;
-      return (await client.query(values ? sql.replaceAll('?', () => `$${++marks}`) : sql, values)).rows ?? [];
+      const text = values ? sql.replaceAll('?', () => `$${++marks}`) : sql;
+      const result = previous.then(() => client.query(text, values));
+      previous = result.catch(() => {});
+      return (await result).rows ?? [];
     },
     close: () => client.end(),
   };
