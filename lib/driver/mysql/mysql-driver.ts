@@ -13,6 +13,7 @@ import { checkDriverOptions, clientOptionsOf } from './client-options.js';
 import { ColumnReader } from './mysql-columns.js';
 import { MysqlConnection } from './mysql-connection.js';
 import { connectError } from './mysql-errors.js';
+import { connectSocket } from './mysql-socket.js';
 import { loadMysql2, type Client, type ClientError } from './mysql2.js';
 import { ServerSession } from './server-session.js';
 import type { Killer } from './stop-request.js';
@@ -85,7 +86,7 @@ class MysqlDriver implements Driver {
   async #logIn(options: ConnectionOptions, signal: AbortSignal): Promise<Client> {
     const { createConnection } = await loadMysql2();
     signal.throwIfAborted();
-    const client = createConnection(options) as Client;
+    const client = createConnection({ stream: () => connectSocket(options), ...options }) as Client;
     const drop = (): void => void client.stream.destroy();
     // mysql2 gives TLS no name for an address, and Node would then check the certificate against "localhost".
     if (options.ssl && isIP(this.#config.host)) Object.assign(client.stream, { _host: this.#config.host });
