@@ -4,6 +4,7 @@ import { Observable, type Subscription } from 'rxjs';
 import { TransactionError } from '../../errors/transaction-error.js';
 import type { TransactionManager } from '../../transaction/transaction-manager.js';
 import type { TransactionOptions } from '../../transaction/transaction-options.js';
+import { RequestSignal } from './request-signal.js';
 
 /** Express's response is Node's own, and Fastify's holds it. */
 export type HttpResponse = ServerResponse & { readonly raw?: ServerResponse };
@@ -23,7 +24,7 @@ export function handleInTransaction(
 ): Observable<unknown> {
   const response = httpResponse?.raw ?? httpResponse;
   return new Observable((subscriber) => {
-    const controller = new AbortController();
+    const signal = new RequestSignal();
     let attempt: Subscription | undefined;
     let isSettled = false;
 
@@ -37,12 +38,12 @@ export function handleInTransaction(
       });
 
     const onClose = (): void => {
-      if (!response?.writableEnded) controller.abort();
+      if (!response?.writableEnded) signal.abort();
     };
     if (response?.destroyed) onClose();
     response?.on('close', onClose);
 
-    manager.run(work, { ...options, signal: controller.signal }).then(
+    manager.run(work, { ...options, signal: signal as unknown as AbortSignal }).then(
       (values) => {
         isSettled = true;
         for (const value of values) subscriber.next(value);
@@ -50,13 +51,13 @@ export function handleInTransaction(
       },
       (error: unknown) => {
         isSettled = true;
-        subscriber.error(isCancellation(error) && controller.signal.aborted ? clientLeft(error) : error);
+        subscriber.error(isCancellation(error) && signal.aborted ? clientLeft(error) : error);
       },
     );
 
     return () => {
       response?.off('close', onClose);
-      if (!isSettled) controller.abort();
+      if (!isSettled) signal.abort();
       attempt?.unsubscribe();
     };
   });
