@@ -48,7 +48,7 @@ export async function checkModel(
   const columns = new ResultColumns(model, findings);
   const resultMaps = byNamespace(model);
   warnOfCollectionsWithoutId(model, findings.in());
-  const loan = await dataSource?.borrow({ replica: false, signal: undefined, suspended: [] });
+  const loan = await dataSource?.borrow({ replica: false, suspended: [] });
   try {
     const server = loan && { connection: loan.connection, createdTables: createdTablesOf(model) };
     for (const statement of model.statements.values()) {

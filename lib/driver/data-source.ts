@@ -1,14 +1,15 @@
 import type { SqlDialect } from '../sql/sql-dialect.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
 import type { Awaitable } from '../support/awaitable.js';
+import type { Cancellation } from '../support/cancellation.js';
 import type { Borrower, Connection } from './connection.js';
 import type { DatabaseIdentity } from './driver.js';
 
 export interface BorrowRequest extends Borrower {
   /** A replica will do. With none alive, the primary serves. */
   readonly replica: boolean;
-  /** Ends the wait: the promise rejects with the signal's reason. It is read only when there is a wait. */
-  readonly signal: AbortSignal | undefined;
+  /** Ends a wait: the promise rejects with its reason. */
+  readonly cancellation?: Cancellation;
 }
 
 export interface Loan {

@@ -8,7 +8,7 @@ export async function ping(dataSource: DataSource): Promise<void> {
 }
 
 async function answers(dataSource: DataSource): Promise<boolean> {
-  const loan = await dataSource.borrow({ replica: false, signal: undefined, suspended: [] });
+  const loan = await dataSource.borrow({ replica: false, suspended: [] });
   try {
     if (await loan.connection.ping()) return true;
     loan.connection.destroy();

@@ -84,7 +84,7 @@ function plan(tables: readonly ReadTable[], warn: Warn): Model[] {
 async function readTables(source: Source, options: GenerateOptions, warn: Warn): Promise<ReadTable[]> {
   const dataSource = createInspectingDataSource(source.dataSource, options.logger);
   try {
-    const loan = await dataSource.borrow({ replica: false, signal: undefined, suspended: [] });
+    const loan = await dataSource.borrow({ replica: false, suspended: [] });
     const reader = createSchemaReader(dataSource.identity, loan.connection);
     const choices = source.choose((await reader.listTables()).sort(byName), warn);
     if (choices.length === 0) warn(`Nothing was chosen from ${describeDatabase(dataSource.identity)}.`);

@@ -1,6 +1,6 @@
 import { QueryTimeoutError } from '../errors/database-error.js';
 import type { ExecutorType } from '../mapping/settings.js';
-import { Cancellation } from './cancellation.js';
+import { Cancellation } from '../support/cancellation.js';
 import type { FairLock } from './fair-lock.js';
 import type { Session } from './session.js';
 

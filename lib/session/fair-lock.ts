@@ -1,4 +1,4 @@
-import type { Cancellation } from './cancellation.js';
+import type { Cancellation } from '../support/cancellation.js';
 
 type LockMode = 'shared' | 'exclusive';
 

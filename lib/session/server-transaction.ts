@@ -94,18 +94,13 @@ export class ServerTransaction {
     }
   }
 
-  async commit(): Promise<void> {
-    this.throwIfFailed();
-    try {
-      await this.connection?.commit();
-    } catch (cause) {
-      if (!isConnectionLost(cause)) throw cause;
-      const detail =
-        'The connection was lost during COMMIT, so the outcome is unknown: the work may or may not have been ' +
-        'saved. Look at the data before you run it again.';
-      this.fail(new TransactionError('OUTCOME_UNKNOWN', detail, { cause }));
-      throw this.failure;
-    }
+  /** Records that its COMMIT got no answer, and returns the error to report. */
+  loseOutcome(cause: ConnectionError): unknown {
+    const detail =
+      'The connection was lost during COMMIT, so the outcome is unknown: the work may or may not have been ' +
+      'saved. Look at the data before you run it again.';
+    this.fail(new TransactionError('OUTCOME_UNKNOWN', detail, { cause }));
+    return this.failure;
   }
 
   /** Drops a savepoint and those inside it. False if an outer one has taken it along already. */

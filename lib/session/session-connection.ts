@@ -1,5 +1,5 @@
 import type { Connection, Isolation, TransactionMode } from '../driver/connection.js';
-import type { BorrowRequest, Loan } from '../driver/data-source.js';
+import type { Loan } from '../driver/data-source.js';
 import { QueryTimeoutError } from '../errors/database-error.js';
 import { messageOf } from '../errors/mybatis-error.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
@@ -117,7 +117,7 @@ export class SessionConnection {
 
   /** Runs transaction control or clean-up after the statements that are queued. */
   async inTurn(work: () => Promise<void>): Promise<void> {
-    const turns = this.hookedCall?.turns ?? this.#turns;
+    const turns = this.#controlTurns;
     const turn = turns.acquire('exclusive');
     if (turn) await turn;
     try {
@@ -127,12 +127,21 @@ export class SessionConnection {
     }
   }
 
-  /** If it throws, `rollback` must follow. */
-  commit(): Promise<void> {
-    return this.inTurn(async () => {
-      await this.#transaction?.commit();
+  /** If it throws, `rollback` must follow. Every transaction comes here, so it takes its turn without `inTurn`. */
+  async commit(): Promise<void> {
+    const turns = this.#controlTurns;
+    const turn = turns.acquire('exclusive');
+    if (turn) await turn;
+    const transaction = this.#transaction;
+    try {
+      transaction?.throwIfFailed();
+      await transaction?.connection?.commit();
       this.#endTransaction();
-    });
+    } catch (error) {
+      throw isConnectionLost(error) ? transaction!.loseOutcome(error) : error;
+    } finally {
+      turns.release();
+    }
   }
 
   /** It never throws: a connection that can't roll back is dropped, which has the same effect. */
@@ -163,6 +172,10 @@ export class SessionConnection {
     this.#release();
   }
 
+  get #controlTurns(): FairLock {
+    return this.hookedCall?.turns ?? this.#turns;
+  }
+
   #release(): void {
     this.#loan?.release();
     this.#loan = undefined;
@@ -178,39 +191,34 @@ export class SessionConnection {
   #ready(call: Call): Awaitable<Connection> {
     const transaction = this.#transaction;
     if (!transaction) return this.#borrow(call);
-    if (transaction.connection && !transaction.hasUnsetSavepoint) return transaction.connection;
-    return this.#catchUp(transaction, call);
+    if (transaction.hasUnsetSavepoint) return this.#setSavepoints(transaction, call);
+    return transaction.connection ?? this.#begin(transaction, call, true);
   }
 
-  async #catchUp(transaction: ServerTransaction, call: Call): Promise<Connection> {
-    try {
-      transaction.connection ??= await this.#begin(call);
-    } catch (error) {
-      if (!isConnectionLost(error)) throw error;
-      call.throwIfCancelled();
-      // The pooled connection had died unnoticed. Nothing has been sent, so another will do.
-      transaction.connection = await this.#begin(call);
-    }
-    const { connection } = transaction;
+  async #setSavepoints(transaction: ServerTransaction, call: Call): Promise<Connection> {
+    const connection = transaction.connection ?? (await this.#begin(transaction, call, true));
     call.throwIfCancelled();
     call.interrupt = () => connection.cancel();
-    if (transaction.hasUnsetSavepoint) await transaction.setSavepoints(connection);
+    await transaction.setSavepoints(connection);
     return connection;
   }
 
-  async #begin(call: Call): Promise<Connection> {
-    const borrowed = this.#borrow(call);
-    const connection = borrowed instanceof Promise ? await borrowed : borrowed;
-    call.throwIfCancelled();
-    call.interrupt = () => connection.cancel();
+  async #begin(transaction: ServerTransaction, call: Call, isFirstTry: boolean): Promise<Connection> {
     try {
+      const borrowed = this.#borrow(call);
+      const connection = borrowed instanceof Promise ? await borrowed : borrowed;
+      call.throwIfCancelled();
+      call.interrupt = () => connection.cancel();
       await connection.begin({ isolation: this.isolation, readOnly: this.#options.mode?.readOnly ?? false });
-      return connection;
+      return (transaction.connection = connection);
     } catch (error) {
-      this.#release();
-      throw error;
-    } finally {
+      // The connection may go to another borrower, whose statement must not be cancelled.
       call.interrupt = undefined;
+      this.#release();
+      if (!isFirstTry || !isConnectionLost(error)) throw error;
+      call.throwIfCancelled();
+      // The pooled connection had died unnoticed. Nothing has been sent, so another will do.
+      return this.#begin(transaction, call, false);
     }
   }
 
@@ -219,30 +227,12 @@ export class SessionConnection {
     this.#release();
     const { replica, suspended } = this.#options;
     const held = suspended.length === 0 ? [] : suspended.flatMap((outer) => outer.#loan?.connection ?? []);
-    const loan = this.#runtime.dataSource.borrow(new Request(replica, held, call));
+    const loan = this.#runtime.dataSource.borrow({ replica, suspended: held, cancellation: call });
     return loan instanceof Promise ? loan.then((given) => this.#keep(given)) : this.#keep(loan);
   }
 
   #keep(loan: Loan): Connection {
     this.#loan = loan;
     return loan.connection;
-  }
-}
-
-/** Makes its signal only if the pool asks for it, which it does when the borrower has to wait. */
-class Request implements BorrowRequest {
-  readonly #call: Call;
-  #signal: AbortSignal | undefined;
-
-  constructor(
-    readonly replica: boolean,
-    readonly suspended: readonly Connection[],
-    call: Call,
-  ) {
-    this.#call = call;
-  }
-
-  get signal(): AbortSignal {
-    return (this.#signal ??= this.#call.toSignal());
   }
 }

@@ -1,5 +1,5 @@
 import { TransactionError } from '../errors/transaction-error.js';
-import type { Cancellation } from '../session/cancellation.js';
+import type { Cancellation } from '../support/cancellation.js';
 import { FairLock } from '../session/fair-lock.js';
 import type { SessionConnection } from '../session/session-connection.js';
 

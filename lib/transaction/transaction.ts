@@ -143,13 +143,13 @@ export class Transaction {
   }
 
   /** If it throws, `rollback` must follow. */
-  async commit(): Promise<void> {
+  commit(): Promise<void> {
     if (this.#isOrphan) throw finished();
     this.#state = 'ended';
-    await (this.#savepoint ? this.session.releaseSavepoint(this.#savepoint) : this.session.commit());
-    if (this.parent?.hasEnded) throw finished();
-    const leaving = this.#leave();
-    if (leaving) await leaving;
+    return (this.#savepoint ? this.session.releaseSavepoint(this.#savepoint) : this.session.commit()).then(() => {
+      if (this.parent?.hasEnded) throw finished();
+      return this.#leave();
+    });
   }
 
   /** It never throws. */

@@ -32,6 +32,45 @@ describeDatabases('the pool', ['mysql'], (db) => {
     expect(pool.factory.poolStats()).toMatchObject({ timeouts: 1, created: 1 });
   });
 
+  it.each([1000, 0])('serves waiters in their order (checkAfterIdleMs %i)', async (checkAfterIdleMs) => {
+    const pool = await open({ url: db.url, pool: { max: 1, checkAfterIdleMs } });
+    const session = await hold(pool);
+    const turns = Promise.all([1, 2, 3, 4].map(() => pool.value('select @turn := coalesce(@turn, 0) + 1')));
+    await session.close();
+    expect((await turns).map(Number)).toEqual([1, 2, 3, 4]);
+  });
+
+  it('gives each waiter its own time', async () => {
+    const pool = await open({ url: db.url, pool: { max: 1, acquireTimeoutMs: 1000 } });
+    const session = await hold(pool);
+    const first = failureOf(pool.value(ID));
+    await sleep(500);
+    const second = failureOf(pool.value(ID));
+    expect((await first).code).toBe('POOL_TIMEOUT');
+    expect(pool.factory.poolStats()).toMatchObject({ waiting: 1, timeouts: 1 });
+    expect((await second).code).toBe('POOL_TIMEOUT');
+    await session.close();
+  });
+
+  it('opens a connection for a waiter when the one that comes back is dead', async () => {
+    const pool = await open({ url: db.url, pool: { max: 1 } });
+    const session = await hold(pool);
+    const id = await sqlOn(session).value(ID);
+    const waiting = pool.value(ID);
+    await db.run(`kill ${id}`);
+    await failureOf(sqlOn(session).run('do 1'));
+    await session.close();
+    expect(await waiting).not.toBe(id);
+  });
+
+  // Only Linux answers on the whole loopback range.
+  it.runIf(process.platform === 'linux')('connects from `localAddress`', async () => {
+    const proxy = await startProxy(db.url);
+    const { value } = await open({ url: proxy.url, driverOptions: { localAddress: '127.0.0.2' } });
+    await value(ID);
+    expect(new Set(proxy.clientAddresses)).toEqual(new Set(['127.0.0.2']));
+  });
+
   it('loses no connection to a waiter that was aborted', async () => {
     const pool = await open({ url: db.url, pool: { max: 1 } });
     const session = await hold(pool);

@@ -81,7 +81,11 @@ export class TcpProxy {
   readonly #traps: Trap[] = [];
 
   get openConnections(): number {
-    return [...this.#links].filter((link) => !link.client.destroyed).length;
+    return this.clientAddresses.length;
+  }
+
+  get clientAddresses(): (string | undefined)[] {
+    return [...this.#links].filter((link) => !link.client.destroyed).map((link) => link.client.remoteAddress);
   }
 
   async listen(target: URL): Promise<this> {

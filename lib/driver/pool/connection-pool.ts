@@ -7,14 +7,11 @@ import { ConnectionFactory, poolClosed } from './connection-factory.js';
 import type { Driver } from '../driver.js';
 import type { PoolConfig } from './pool-config.js';
 import { FailedConnection, PoolLoan, type PooledConnection, type Slot } from './pooled-connection.js';
-import { Waiters, type Waiter } from './waiters.js';
-
-/** Work inside a suspended transaction goes first, since finishing it frees two connections. */
-const PRIORITY = { inner: 0, other: 1 };
+import { Waiters } from './waiters.js';
 
 /**
- * The connections to one server. generic-pool sizes the pool, queues borrowers, and checks and evicts what is idle.
- * A connection that comes back while nobody waits is kept at hand for a moment, and is lent again with no promise.
+ * The connections to one server. generic-pool opens them, and checks and evicts what is idle. Its hand-over takes some
+ * twenty promises, so a connection that comes back goes straight to a waiter, or is kept at hand for a moment.
  */
 export class ConnectionPool {
   readonly factory: ConnectionFactory;
@@ -27,6 +24,8 @@ export class ConnectionPool {
   readonly #atHand: PooledConnection[] = [];
   #sweeper: NodeJS.Timeout | undefined;
   #borrowed = 0;
+  /** How many connections generic-pool has been asked for, and has yet to deliver. */
+  #ordered = 0;
   #timeouts = 0;
 
   constructor(driver: Driver, config: PoolConfig, isReplica: boolean, logger: MybatisLogger) {
@@ -34,15 +33,16 @@ export class ConnectionPool {
     this.#config = config;
     this.#isReplica = isReplica;
     this.#logger = logger;
-    this.#waiters = new Waiters(config.max, () => this.#lent().map(({ connection }) => connection));
+    this.#waiters = new Waiters(config, {
+      lent: () => this.#lent().map(({ connection }) => connection),
+      timedOut: () => this.#timedOut(),
+    });
     this.#pool = createPool(this.factory, {
       min: config.min,
       max: config.max,
       autostart: false,
       fifo: false,
-      priorityRange: 2,
       testOnBorrow: true,
-      acquireTimeoutMillis: config.acquireTimeoutMs,
       evictionRunIntervalMillis: sweepInterval(config),
       numTestsPerEvictionRun: config.max,
       softIdleTimeoutMillis: config.idleTimeoutMs,
@@ -58,14 +58,14 @@ export class ConnectionPool {
       this.#atHand.push(pooled);
       this.#handBack();
     }
-    if (request.signal?.aborted) return Promise.reject(request.signal.reason);
+    if (request.cancellation?.reason) return Promise.reject(request.cancellation.reason);
     return this.factory.isClosed ? Promise.reject(poolClosed()) : this.#wait(request);
   }
 
   /** Checks that the server answers, and opens the `min` connections. No other stays open to keep the process alive. */
   async check(): Promise<void> {
     await this.factory.probe();
-    const request = { suspended: [], replica: this.#isReplica, signal: undefined };
+    const request = { suspended: [], replica: this.#isReplica };
     const missing = Math.max(0, this.#config.min - this.#borrowed);
     const results = await Promise.allSettled(Array.from({ length: missing }, async () => this.borrow(request)));
     for (const result of results) if (result.status === 'fulfilled') result.value.release();
@@ -101,19 +101,32 @@ export class ConnectionPool {
   #wait(request: BorrowRequest): Promise<Loan> {
     this.#sweeper ??= setInterval(() => this.#sweep(), sweepInterval(this.#config)).unref();
     return new Promise((resolve, reject) => {
-      const waiter = { request, reject };
-      this.#waiters.add(waiter);
-      this.#pool.acquire(request.suspended.length > 0 ? PRIORITY.inner : PRIORITY.other).then(
-        (slot) => {
-          if (slot instanceof FailedConnection) {
-            void this.#pool.destroy(slot);
-            this.#waiters.fail(waiter, slot.error);
-          } else if (this.#waiters.remove(waiter)) resolve(this.#lend(slot, request, performance.now()));
-          else this.#keep(slot, performance.now());
-        },
-        () => this.#timeOut(waiter),
-      );
+      this.#waiters.add({ request, since: performance.now(), resolve, reject });
+      this.#order();
     });
+  }
+
+  /** Asks for a connection for each waiter, as far as there is room. So each order is filled, or fails, by itself. */
+  #order(): void {
+    while (this.#ordered < this.#waiters.size && this.#ordered + this.#borrowed < this.#config.max) {
+      this.#ordered++;
+      void this.#pool.acquire().then((slot) => this.#receive(slot));
+    }
+  }
+
+  #receive(slot: Slot): void {
+    this.#ordered--;
+    if (slot instanceof FailedConnection) {
+      void this.#pool.destroy(slot);
+      this.#waiters.take()?.reject(slot.error);
+    } else if (this.#waiters.size > 0) this.#handOver(slot, performance.now());
+    else this.#keep(slot, performance.now());
+    this.#order();
+  }
+
+  #handOver(pooled: PooledConnection, now: number): void {
+    const { request, resolve } = this.#waiters.take()!;
+    resolve(this.#lend(pooled, request, now));
   }
 
   #lend(pooled: PooledConnection, request: BorrowRequest, now: number): Loan {
@@ -129,14 +142,16 @@ export class ConnectionPool {
     pooled.connection.borrower = undefined;
     pooled.since = performance.now();
     this.#keep(pooled, pooled.since);
+    this.#order();
   };
 
   #keep(pooled: PooledConnection, now: number): void {
-    const isWanted = this.#pool.pending > 0;
+    const isWanted = this.#waiters.size > 0;
     const isSurplus = !isWanted && this.factory.open.size - this.#borrowed > this.#config.maxIdle;
     if (!this.#config.reuses || isSurplus || !this.factory.isFit(pooled, now)) void this.#pool.destroy(pooled);
-    else if (isWanted) void this.#pool.release(pooled);
-    else this.#atHand.push(pooled);
+    else if (!isWanted) this.#atHand.push(pooled);
+    else if (this.factory.isFresh(pooled, now)) this.#handOver(pooled, now);
+    else void this.#pool.release(pooled);
   }
 
   #handBack(): void {
@@ -145,18 +160,15 @@ export class ConnectionPool {
     }
   }
 
-  #timeOut(waiter: Waiter): void {
-    const starvation = this.#waiters.starvationOf(waiter);
-    if (!this.#waiters.remove(waiter)) return;
+  #timedOut(): ConnectionError {
     this.#timeouts++;
     const { acquireTimeoutMs, max } = this.#config;
     const cause =
       this.#borrowed < max
         ? `${this.factory.label} is slow to answer, or can't be reached.`
-        : `All ${max} are in use, and ${this.#waiters.size} more borrowers are waiting. ` +
+        : `All ${max} are in use, and ${this.#waiters.size - 1} more borrowers are waiting. ` +
           'Look for long transactions and unclosed sessions or cursors, or raise dataSource.pool.max.';
-    const detail = `Got no connection within ${acquireTimeoutMs} ms. ${cause}`;
-    waiter.reject(starvation ?? new ConnectionError('POOL_TIMEOUT', detail));
+    return new ConnectionError('POOL_TIMEOUT', `Got no connection within ${acquireTimeoutMs} ms. ${cause}`);
   }
 
   #sweep(): void {

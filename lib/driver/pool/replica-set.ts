@@ -27,7 +27,7 @@ export class ReplicaSet {
     const loan = pool.borrow(request);
     if (!(loan instanceof Promise)) return loan;
     return loan.catch((error: unknown) => {
-      if (request.signal?.aborted || !meansDown(error, pool)) throw error;
+      if (request.cancellation?.reason || !meansDown(error, pool)) throw error;
       this.#leaveOut(pool, error);
       return this.borrow(request);
     });

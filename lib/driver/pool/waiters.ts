@@ -1,88 +1,121 @@
 import { ConnectionError } from '../../errors/database-error.js';
 import type { Connection } from '../connection.js';
-import type { BorrowRequest } from '../data-source.js';
+import type { BorrowRequest, Loan } from '../data-source.js';
+import type { PoolConfig } from './pool-config.js';
 
 export interface Waiter {
   readonly request: BorrowRequest;
+  /** From `performance.now()`. */
+  readonly since: number;
+  readonly resolve: (loan: Loan) => void;
   readonly reject: (error: unknown) => void;
+}
+
+/** What the queue asks of its pool. */
+export interface Lender {
+  lent(): readonly Connection[];
+  /** Counts a wait that ran out of time, and says why it did. */
+  timedOut(): ConnectionError;
 }
 
 /** An outer transaction may not be awaiting its inner work, in which case it soon frees its connection. */
 const STARVATION_GRACE_MS = 1000;
 
-/** The borrowers that wait for a connection. It fails those that are aborted, and those that wait for themselves. */
+/** The borrowers that wait for a connection. It fails those that are cancelled, wait too long, or wait for themselves. */
 export class Waiters {
-  readonly #abortListeners = new Map<Waiter, (() => void) | undefined>();
-  /** The waiters that run inside suspended transactions, oldest first. */
-  readonly #inner = new Set<Waiter>();
-  readonly #max: number;
-  readonly #lent: () => readonly Connection[];
+  /** Those inside suspended transactions, oldest first. They go first, since finishing one frees two connections. */
+  readonly #inner: Waiter[] = [];
+  readonly #others: Waiter[] = [];
+  readonly #config: PoolConfig;
+  readonly #lender: Lender;
+  /** All may wait equally long, so one timer for the oldest serves them all. */
+  #timeoutTimer: NodeJS.Timeout | undefined;
   #graceTimer: NodeJS.Timeout | undefined;
 
-  constructor(max: number, lent: () => readonly Connection[]) {
-    this.#max = max;
-    this.#lent = lent;
+  constructor(config: PoolConfig, lender: Lender) {
+    this.#config = config;
+    this.#lender = lender;
   }
 
   get size(): number {
-    return this.#abortListeners.size;
+    return this.#inner.length + this.#others.length;
   }
 
   add(waiter: Waiter): void {
-    const { signal, suspended } = waiter.request;
-    const onAbort = signal && (() => this.fail(waiter, signal.reason));
-    if (onAbort) signal.addEventListener('abort', onAbort);
-    this.#abortListeners.set(waiter, onAbort);
-    if (suspended.length === 0) return;
-    this.#inner.add(waiter);
-    if (this.#isStarved()) this.#graceTimer ??= setTimeout(() => this.#relieveStarvation(), STARVATION_GRACE_MS);
-  }
-
-  /** False if it had stopped waiting already. */
-  remove(waiter: Waiter): boolean {
-    const onAbort = this.#abortListeners.get(waiter);
-    if (onAbort) waiter.request.signal?.removeEventListener('abort', onAbort);
-    if (this.#inner.delete(waiter) && this.#graceTimer && !this.#isStarved()) {
-      clearTimeout(this.#graceTimer);
-      this.#graceTimer = undefined;
+    const { cancellation, suspended } = waiter.request;
+    this.#queueOf(waiter).push(waiter);
+    if (cancellation) cancellation.interrupt = (reason) => this.#fail(waiter, reason);
+    this.#timeoutTimer ??= setTimeout(this.#timeOut, this.#config.acquireTimeoutMs);
+    if (suspended.length > 0 && this.#isStarved()) {
+      this.#graceTimer ??= setTimeout(() => this.#relieveStarvation(), STARVATION_GRACE_MS);
     }
-    return this.#abortListeners.delete(waiter);
   }
 
-  fail(waiter: Waiter, error: unknown): void {
-    if (this.remove(waiter)) waiter.reject(error);
+  /** Takes the one whose turn it is out of the queue. */
+  take(): Waiter | undefined {
+    const waiter = this.#inner.shift() ?? this.#others.shift();
+    if (waiter) this.#stopIdleTimers();
+    return waiter;
   }
 
   failAll(createError: () => unknown): void {
-    for (const waiter of this.#abortListeners.keys()) this.fail(waiter, createError());
+    while (this.size > 0) this.take()!.reject(createError());
   }
+
+  #queueOf({ request }: Waiter): Waiter[] {
+    return request.suspended.length > 0 ? this.#inner : this.#others;
+  }
+
+  #fail(waiter: Waiter, error: unknown): void {
+    const queue = this.#queueOf(waiter);
+    const position = queue.indexOf(waiter);
+    if (position < 0) return;
+    queue.splice(position, 1);
+    this.#stopIdleTimers();
+    waiter.reject(error);
+  }
+
+  #stopIdleTimers(): void {
+    if (this.size === 0) {
+      clearTimeout(this.#timeoutTimer);
+      this.#timeoutTimer = undefined;
+    }
+    if (this.#graceTimer && !this.#isStarved()) {
+      clearTimeout(this.#graceTimer);
+      this.#graceTimer = undefined;
+    }
+  }
+
+  readonly #timeOut = (): void => {
+    const overdue = performance.now() - this.#config.acquireTimeoutMs;
+    for (const queue of [this.#inner, this.#others]) {
+      while (queue.length > 0 && queue[0]!.since <= overdue) {
+        const timeout = this.#lender.timedOut();
+        this.#fail(queue[0]!, queue === this.#inner && this.#isStarved() ? this.#starvedError() : timeout);
+      }
+    }
+    const oldest = Math.min(this.#inner[0]?.since ?? Infinity, this.#others[0]?.since ?? Infinity);
+    this.#timeoutTimer = this.size > 0 ? setTimeout(this.#timeOut, oldest - overdue) : undefined;
+  };
 
   /** Fails as few waiters as it takes, the newest first, for an outer transaction to be able to end. */
   #relieveStarvation(): void {
     this.#graceTimer = undefined;
-    for (const waiter of [...this.#inner].reverse()) {
-      if (!this.#isStarved()) return;
-      this.fail(waiter, this.#starvedError());
-    }
-  }
-
-  /** Says why a wait ran out of time, if starvation is the reason. */
-  starvationOf(waiter: Waiter): ConnectionError | undefined {
-    return this.#inner.has(waiter) && this.#isStarved() ? this.#starvedError() : undefined;
+    while (this.#isStarved()) this.#fail(this.#inner.at(-1)!, this.#starvedError());
   }
 
   #isStarved(): boolean {
-    const lent = this.#lent();
-    if (lent.length < this.#max) return false;
-    const suspended = new Set([...this.#inner].flatMap(({ request }) => request.suspended));
+    const lent = this.#lender.lent();
+    if (lent.length < this.#config.max) return false;
+    const suspended = new Set(this.#inner.flatMap(({ request }) => request.suspended));
     return lent.every((connection) => suspended.has(connection));
   }
 
   #starvedError(): ConnectionError {
     const detail =
-      `Each of the pool's connections (${this.#max}) is held by a transaction that is suspended for REQUIRES_NEW or ` +
-      'NOT_SUPPORTED work, and that work needs one more. Raise dataSource.pool.max above the number of such ' +
-      'transactions that run at once, or do the inner work after the outer transaction.';
+      `Each of the pool's connections (${this.#config.max}) is held by a transaction that is suspended for ` +
+      'REQUIRES_NEW or NOT_SUPPORTED work, and that work needs one more. Raise dataSource.pool.max above the number ' +
+      'of such transactions that run at once, or do the inner work after the outer transaction.';
     return new ConnectionError('POOL_STARVED', detail);
   }
 }

@@ -18,11 +18,4 @@ export class Cancellation {
   throwIfCancelled(): void {
     if (this.#reason) throw this.#reason;
   }
-
-  /** A signal for the present wait. */
-  toSignal(): AbortSignal {
-    const controller = new AbortController();
-    this.interrupt = (reason) => controller.abort(reason);
-    return controller.signal;
-  }
 }
