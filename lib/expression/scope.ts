@@ -21,8 +21,9 @@ export class Scope {
   readonly #names: ArgumentNames | undefined;
 
   constructor(parameter: unknown, slotCount: number, types: Pick<TypeRegistry, 'isScalar'>) {
-    this.slots = [];
-    for (let slot = 0; slot < slotCount; slot++) this.slots.push(undefined);
+    // The first `push` to an empty array would make room for 17.
+    this.slots = new Array<unknown>(slotCount);
+    for (let slot = 0; slot < slotCount; slot++) this.slots[slot] = undefined;
     this.#parameter = parameter;
     let root = parameter;
     if (parameter instanceof MethodArguments) {

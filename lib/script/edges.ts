@@ -29,16 +29,28 @@ export function trimStart(parts: Fragment[], from: number): void {
   }
 }
 
+/** There must be some text. */
 export function removePrefix(parts: Fragment[], from: number, overrides: readonly Override[]): void {
-  for (const override of overrides) {
-    if (!startsWith(parts, from, override)) continue;
-    for (let index = from, left = override.length; left > 0; index++) {
-      const count = Math.min(left, parts[index]!.text.length);
-      parts[index] = parts[index]!.withoutStart(count);
-      left -= count;
-    }
-    return;
+  let index = from;
+  while (parts[index]!.text === '') index++;
+  const { prefix } = parts[index]!;
+  for (
+    let left = prefix?.overrides === overrides ? prefix.length : findPrefix(parts, index, overrides);
+    left > 0;
+    index++
+  ) {
+    const count = Math.min(left, parts[index]!.text.length);
+    parts[index] = parts[index]!.withoutStart(count);
+    left -= count;
   }
+}
+
+/** How much is to go. Mostly the first fragment decides by itself, and then it keeps the answer. */
+function findPrefix(parts: readonly Fragment[], from: number, overrides: readonly Override[]): number {
+  const first = parts[from]!;
+  const length = overrides.find((override) => startsWith(parts, from, override))?.length ?? 0;
+  if (overrides.every(({ upper }) => upper.length <= first.text.length)) first.prefix = { overrides, length };
+  return length;
 }
 
 export function removeSuffix(parts: Fragment[], from: number, overrides: readonly Override[]): void {

@@ -26,6 +26,8 @@ export class Fragment {
   readonly mayHoldLineComment: boolean;
   /** Tells most fragments apart without reading all of their text. */
   readonly hash: number;
+  /** How much of its start the `prefixOverrides` of a trim took off. */
+  prefix: { readonly overrides: object; readonly length: number } | undefined;
   #withoutStart: Fragment[] | undefined;
   #withoutEnd: Fragment[] | undefined;
   #lastReading: Reading | undefined;

@@ -26,8 +26,7 @@ export class LayoutCache {
 
   get(parts: readonly Fragment[], syntax: SqlSyntax): Layout {
     if (parts.length > MAX_PARTS) return layOut(parts, syntax, this.#shrinks);
-    let key = 0;
-    for (let index = 0; index < parts.length; index++) key = (Math.imul(key, 31) + parts[index]!.hash) & 0x3fffffff;
+    const key = hashOf(parts);
     const entry = this.#entries.get(key);
     if (entry?.syntax === syntax && areSame(entry.parts, parts)) return entry.layout;
     const layout = layOut(parts, syntax, this.#shrinks);
@@ -41,6 +40,12 @@ export class LayoutCache {
     this.#entries.set(key, { parts, syntax, layout });
     return layout;
   }
+}
+
+function hashOf(parts: readonly Fragment[]): number {
+  let hash = 0;
+  for (let index = 0; index < parts.length; index++) hash = (Math.imul(hash, 31) + parts[index]!.hash) | 0;
+  return hash >> 1;
 }
 
 function areSame(a: readonly Fragment[], b: readonly Fragment[]): boolean {
