@@ -1,6 +1,7 @@
 import type { Command, Outcome } from '../driver/command.js';
 import type { Connection } from '../driver/connection.js';
 import { QueryTimeoutError } from '../errors/database-error.js';
+import { ensuring } from '../support/awaitable.js';
 import type { Call } from './call.js';
 import type { Outgoing } from './outgoing.js';
 
@@ -53,5 +54,5 @@ function within<T>(timeoutMs: number, call: Call, running: Promise<T>): Promise<
     const detail = `The statement ran past its timeout of ${timeoutMs / 1000} s and was cancelled.`;
     call.cancel(new QueryTimeoutError('STATEMENT_TIMEOUT', detail));
   }, timeoutMs);
-  return running.finally(() => clearTimeout(timer));
+  return ensuring(running, () => clearTimeout(timer));
 }

@@ -13,6 +13,8 @@ import { isConnectionLost, ServerTransaction } from './server-transaction.js';
 /** How long a ROLLBACK, or anything past its transaction's deadline, may take before the connection is dropped. */
 const PATIENCE_MS = 5000;
 
+type Transmit<T> = (connection: Connection) => Promise<T>;
+
 export interface ConnectionOptions {
   /** Undefined for autocommit. */
   readonly mode: TransactionMode | undefined;
@@ -31,6 +33,8 @@ export class SessionConnection {
   #transaction: ServerTransaction | undefined;
   #isolation: Isolation | undefined;
   #useCount = 0;
+  /** Runs out when the statement of a cancelled call is to be stopped on the server. */
+  #grace: NodeJS.Timeout | undefined;
 
   constructor(runtime: Runtime, options: ConnectionOptions) {
     this.#runtime = runtime;
@@ -74,30 +78,11 @@ export class SessionConnection {
   }
 
   /** Runs one round trip of a call, in its turn. */
-  async use<T>(call: Call, work: (connection: Connection) => Promise<T>): Promise<T> {
+  use<T>(call: Call, work: Transmit<T>): Promise<T> {
+    if (call.reason) return Promise.reject(call.reason);
     const { turns = this.#turns } = call;
     const turn = turns.acquire('exclusive', call);
-    if (turn) await turn;
-    let grace: NodeJS.Timeout | undefined;
-    try {
-      call.throwIfCancelled();
-      this.#transaction?.throwIfFailed();
-      const ready = this.#ready(call);
-      const connection = ready instanceof Promise ? await ready : ready;
-      call.throwIfCancelled();
-      call.interrupt = (_, graceMs) => void (grace = setTimeout(() => connection.cancel(), graceMs));
-      return await work(connection);
-    } catch (error) {
-      const isCancelled = error instanceof QueryTimeoutError && error.code === 'STATEMENT_CANCELLED';
-      const reported = (isCancelled && call.reason) || error;
-      this.#transaction?.observe(reported);
-      throw reported;
-    } finally {
-      call.interrupt = undefined;
-      if (grace) clearTimeout(grace);
-      this.#useCount++;
-      turns.release();
-    }
+    return turn ? turn.then(() => this.#takeTurn(call, turns, work)) : this.#takeTurn(call, turns, work);
   }
 
   /** Lets a call send several statements with none of another call in between. */
@@ -170,6 +155,47 @@ export class SessionConnection {
   close(): void {
     this.isClosed = true;
     this.#release();
+  }
+
+  #takeTurn<T>(call: Call, turns: FairLock, work: Transmit<T>): Promise<T> {
+    return this.#connectAndTransmit(call, work).then(
+      (result) => {
+        this.#endTurn(call, turns);
+        return result;
+      },
+      (error: unknown) => {
+        const isCancelled = error instanceof QueryTimeoutError && error.code === 'STATEMENT_CANCELLED';
+        const reported = (isCancelled && call.reason) || error;
+        this.#transaction?.observe(reported);
+        this.#endTurn(call, turns);
+        throw reported;
+      },
+    );
+  }
+
+  #connectAndTransmit<T>(call: Call, work: Transmit<T>): Promise<T> {
+    try {
+      call.throwIfCancelled();
+      this.#transaction?.throwIfFailed();
+      const ready = this.#ready(call);
+      if (ready instanceof Promise) return ready.then((connection) => this.#transmit(call, connection, work));
+      return this.#transmit(call, ready, work);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #transmit<T>(call: Call, connection: Connection, work: Transmit<T>): Promise<T> {
+    call.throwIfCancelled();
+    call.interrupt = (_, graceMs) => void (this.#grace = setTimeout(() => connection.cancel(), graceMs));
+    return work(connection);
+  }
+
+  #endTurn(call: Call, turns: FairLock): void {
+    call.interrupt = undefined;
+    clearTimeout(this.#grace);
+    this.#useCount++;
+    turns.release();
   }
 
   get #controlTurns(): FairLock {

@@ -40,12 +40,12 @@ export abstract class StatementMethods implements StatementOperations {
     return mapper;
   }
 
-  async selectOne<T = unknown>(id: string, parameter?: unknown, options?: ReadOptions): Promise<T | null> {
-    const statement = this.#statement(id);
-    const objects = await this.#list(statement, parameter, options);
-    if (objects.length <= 1) return (objects[0] ?? null) as T | null;
-    const detail = `One result or none was expected, but there are ${objects.length}. Narrow the select, or read a list.`;
-    throw inStatement(new SessionError('TOO_MANY_RESULTS', detail), statement);
+  selectOne<T = unknown>(id: string, parameter?: unknown, options?: ReadOptions): Promise<T | null> {
+    return this.selectList<T>(id, parameter, options).then((objects) => {
+      if (objects.length <= 1) return objects[0] ?? null;
+      const detail = `One result or none was expected, but there are ${objects.length}. Narrow the select, or read a list.`;
+      throw inStatement(new SessionError('TOO_MANY_RESULTS', detail), this.#statement(id));
+    });
   }
 
   selectList<T = unknown>(id: string, parameter?: unknown, options?: ListOptions): Promise<T[]> {

@@ -1,6 +1,7 @@
 import type { Outcome } from '../driver/command.js';
 import { MybatisError } from '../errors/mybatis-error.js';
 import type { MappedStatement, SelectKey } from '../mapping/mapped-statement.js';
+import { promised, type Awaitable } from '../support/awaitable.js';
 import type { Call } from './call.js';
 import { inStatement, type Outgoing } from './outgoing.js';
 import { Query } from './query.js';
@@ -62,25 +63,34 @@ function queue(call: Call, outgoing: Outgoing): Promise<number> {
   return Promise.resolve(BATCH_UPDATE_RETURN_VALUE);
 }
 
-async function sendNow(call: Call, outgoing: Outgoing): Promise<number> {
-  const { session } = call;
-  let outcome: Outcome | undefined;
+function sendNow(call: Call, outgoing: Outgoing): Promise<number> {
+  return promised(send, call, outgoing).then(
+    (outcome) => conclude(call, outgoing, outcome),
+    (error: unknown) => fail(call, outgoing, error, false),
+  );
+}
+
+function conclude(call: Call, outgoing: Outgoing, outcome: Outcome): Awaitable<number> {
+  let completing: Promise<unknown> | undefined;
   try {
-    outcome = await send(call, outgoing);
-    const completing = complete(call, outgoing, outcome);
-    if (completing) await completing;
-    return outcome.affectedRows;
+    completing = complete(call, outgoing, outcome);
   } catch (error) {
-    accountFor(error, call, outcome !== undefined);
-    throw outgoing.explain(error);
-  } finally {
-    const flushing = session.afterWrite(outgoing.statement);
-    if (flushing) await flushing;
+    return fail(call, outgoing, error, true);
   }
+  if (!completing) return succeed(call, outgoing, outcome);
+  return completing.then(
+    () => succeed(call, outgoing, outcome),
+    (error: unknown) => fail(call, outgoing, error, true),
+  );
+}
+
+function succeed({ session }: Call, { statement }: Outgoing, { affectedRows }: Outcome): Awaitable<number> {
+  const flushing = session.afterWrite(statement);
+  return flushing ? flushing.then(() => affectedRows) : affectedRows;
 }
 
 /** A write that fails may have been applied: its answer was lost, or the step that fetches its key has failed. */
-function accountFor(error: unknown, call: Call, isApplied: boolean): void {
+async function fail(call: Call, outgoing: Outgoing, error: unknown, isApplied: boolean): Promise<never> {
   const { transaction } = call.session.connection;
   if (transaction) {
     // Its caller is told that it was cancelled, so it must not be committed.
@@ -90,6 +100,8 @@ function accountFor(error: unknown, call: Call, isApplied: boolean): void {
   } else if (isConnectionLost(error)) {
     error.addContext({}, 'The write ran under autocommit, so its outcome is unknown: it may have been saved.');
   }
+  await call.session.afterWrite(outgoing.statement);
+  throw outgoing.explain(error);
 }
 
 function complete(call: Call, outgoing: Outgoing, { generatedKeys, outputs }: Outcome): Promise<unknown> | undefined {

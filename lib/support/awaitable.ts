@@ -1,11 +1,27 @@
-/** Hot paths return a plain value where they have one, since each promise costs CPU under AsyncLocalStorage. */
+// AsyncLocalStorage makes each promise dear, and an async function that awaits makes two. So the functions that every
+// call passes through return a plain value where they have one, and use `then` where they don't.
+
 export type Awaitable<T> = T | Promise<T>;
 
-/** Turns a throw into a rejection, as `async` would, without its two promises. AsyncLocalStorage makes each one dear. */
-export function promised<T>(start: () => Promise<T>): Promise<T> {
+/** Turns a throw into a rejection, as `async` would. */
+export function promised<Args extends unknown[], T>(start: (...args: Args) => Promise<T>, ...args: Args): Promise<T> {
   try {
-    return start();
+    return start(...args);
   } catch (error) {
     return Promise.reject(error);
   }
+}
+
+/** `running.finally(cleanUp)` with one promise instead of four. */
+export function ensuring<T>(running: Promise<T>, cleanUp: () => void): Promise<T> {
+  return running.then(
+    (result) => {
+      cleanUp();
+      return result;
+    },
+    (error: unknown) => {
+      cleanUp();
+      throw error;
+    },
+  );
 }

@@ -1,6 +1,6 @@
 import type { TransactionMode } from '../driver/connection.js';
 import { TransactionError } from '../errors/transaction-error.js';
-import type { Awaitable } from '../support/awaitable.js';
+import { ensuring, type Awaitable } from '../support/awaitable.js';
 import { Roster } from '../support/roster.js';
 import { Attempt } from './attempt.js';
 import { Deadline } from './deadline.js';
@@ -31,21 +31,28 @@ export class ScopeRunner {
     this.#context = context;
   }
 
-  async run<T>(work: () => Awaitable<T>, options: TransactionOptions): Promise<T> {
-    const outer = this.#context.scope;
-    const action = actionOf(options.propagation ?? 'REQUIRED', outer?.transaction);
-    const request = { work, options, outer, deadline: Deadline.of(options) };
+  run<T>(work: () => Awaitable<T>, options: TransactionOptions): Promise<T> {
+    let deadline: Deadline | undefined;
+    let running: Promise<T>;
     try {
-      if (action === 'begin') return await this.#begin(request);
-      if (action === 'autocommit') return await this.#autocommit(request);
-      const transaction = outer!.transaction!;
-      transaction.throwIfClosed();
-      const isolation = isolationOf(options);
-      if (isolation && !this.#context.testTransaction) transaction.checkIsolation(isolation);
-      return await (action === 'join' ? this.#join(request, transaction) : this.#nest(request, transaction));
-    } finally {
-      request.deadline?.clear();
+      deadline = Deadline.of(options);
+      running = this.#start({ work, options, outer: this.#context.scope, deadline });
+    } catch (error) {
+      running = Promise.reject(error);
     }
+    return deadline ? ensuring(running, () => deadline.clear()) : running;
+  }
+
+  #start<T>(request: Request<T>): Promise<T> {
+    const { options, outer } = request;
+    const action = actionOf(options.propagation ?? 'REQUIRED', outer?.transaction);
+    if (action === 'begin') return this.#begin(request);
+    if (action === 'autocommit') return this.#autocommit(request);
+    const transaction = outer!.transaction!;
+    transaction.throwIfClosed();
+    const isolation = isolationOf(options);
+    if (isolation && !this.#context.testTransaction) transaction.checkIsolation(isolation);
+    return action === 'join' ? this.#join(request, transaction) : this.#nest(request, transaction);
   }
 
   async #begin<T>(request: Request<T>): Promise<T> {

@@ -7,7 +7,7 @@ import { Call } from '../session/call.js';
 import type { Work } from '../session/dispatcher.js';
 import type { Savepoint } from '../session/server-transaction.js';
 import type { Session } from '../session/session.js';
-import type { Awaitable } from '../support/awaitable.js';
+import { promised, type Awaitable } from '../support/awaitable.js';
 import { SavepointGate } from './savepoint-gate.js';
 import type { Scope } from './scope.js';
 import { TransactionHooks } from './transaction-hooks.js';
@@ -85,34 +85,27 @@ export class Transaction {
     this.#participants.delete(scope);
   }
 
-  async perform<T>(
+  perform<T>(
     scope: Scope,
     statement: MappedStatement | undefined,
     signal: AbortSignal | undefined,
     work: Work<T>,
   ): Promise<T> {
-    this.throwIfClosed(statement);
-    scope.throwIfAborted();
+    if (!this.isOpen) return Promise.reject(finished(statement));
     const call = new Call(this.session, scope.setting.executorType, scope);
-    let isAdmitted = false;
-    call.start(signal);
-    try {
-      const admitted = this.#hosts(call) ? this.#gate.admitGuest() : this.#gate.admitCall(call);
-      if (admitted) await admitted;
-      isAdmitted = true;
-      const result = await work(call);
-      // It got through before it could be stopped, but is about to be undone.
-      if (call.reason && (this.#isRollingBack || scope.abortReason)) throw call.reason;
-      return result;
-    } catch (error) {
-      const isWrite = call.hasWritten || statement?.affectsData;
-      if (isAdmitted && isWrite && !this.isOpen) this.veto('a write that nothing awaited has failed.', error);
-      throw error;
-    } finally {
-      if (call.hasWritten) scope.noteWrite();
-      if (isAdmitted) this.#gate.leave();
+    const refuse = (error: unknown): Promise<never> => {
       call.finish();
+      return Promise.reject(error);
+    };
+    try {
+      scope.throwIfAborted();
+      call.start(signal);
+      const admitted = this.#hosts(call) ? this.#gate.admitGuest() : this.#gate.admitCall(call);
+      if (admitted) return admitted.then(() => this.#run(call, scope, statement, work), refuse);
+    } catch (error) {
+      return refuse(error);
     }
+    return this.#run(call, scope, statement, work);
   }
 
   /** Opens a savepoint, at once if nothing is in its way. `scope` is the one that waits for it. */
@@ -179,6 +172,28 @@ export class Transaction {
   /** A plugin has made this call, from a hook of one that is inside the gate. */
   #hosts({ host }: Call): boolean {
     return host !== undefined && host.isRunning && (host.owner as Scope | undefined)?.transaction === this;
+  }
+
+  /** For a call that is inside the gate. */
+  #run<T>(call: Call, scope: Scope, statement: MappedStatement | undefined, work: Work<T>): Promise<T> {
+    const fail = (error: unknown): never => {
+      const isWrite = call.hasWritten || statement?.affectsData;
+      if (isWrite && !this.isOpen) this.veto('a write that nothing awaited has failed.', error);
+      this.#dismiss(call, scope);
+      throw error;
+    };
+    return promised(work, call).then((result) => {
+      // It got through before it could be stopped, but is about to be undone.
+      if (call.reason && (this.#isRollingBack || scope.abortReason)) fail(call.reason);
+      this.#dismiss(call, scope);
+      return result;
+    }, fail);
+  }
+
+  #dismiss(call: Call, scope: Scope): void {
+    if (call.hasWritten) scope.noteWrite();
+    this.#gate.leave();
+    call.finish();
   }
 
   async #nestLater(scope: Scope): Promise<Transaction> {
