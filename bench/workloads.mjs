@@ -1,5 +1,5 @@
 // What each contender does. `input(n)` gives the argument of its n-th call; `check` makes a call and checks the outcome.
-// `warmUp` is a count of calls, so that a slow contender or a busy machine is not measured before V8 has optimised.
+// `warmUp` counts the calls of a round, so that a slow contender is not measured before V8 has optimised.
 import assert from 'node:assert/strict';
 import { ACCOUNTS, author, AUTHORS, book, BOOKS, BOOKS_PER_AUTHOR, reviews } from './support/data.mjs';
 import { range } from './support/measure.mjs';
@@ -69,14 +69,14 @@ export const WORKLOADS = {
   key: {
     title: 'One row by key',
     target: 1.4,
-    warmUp: 10_000,
+    warmUp: 5000,
     input: (n) => 1 + ((n * 37) % BOOKS),
     check: returns(book),
   },
   search: {
     title: 'Search, 20 rows',
     target: 1.4,
-    warmUp: 3000,
+    warmUp: 1500,
     input: searchFilter,
     check: checkSearch,
   },
@@ -97,7 +97,7 @@ export const WORKLOADS = {
   transaction: {
     title: 'Transaction',
     target: 1.4,
-    warmUp: 4000,
+    warmUp: 2000,
     input: (n) => ({ fromId: 1 + ((n * 2) % ACCOUNTS), toId: 2 + ((n * 2) % ACCOUNTS), amount: 1 + (n % 9) }),
     check: checkTransfer,
     writes: true,

@@ -22,7 +22,7 @@ export async function calls({ database, contenders, workloads, passes, profile }
     async prepare(subject) {
       await subject.call('prepare', subject.label, database.url, workloads);
       // As in an application, the code has met every kind of call before one of them is measured.
-      for (const workload of workloads) await run(subject, workload, { count: WORKLOADS[workload].warmUp / 4 });
+      for (const workload of workloads) await run(subject, workload, { count: WORKLOADS[workload].warmUp / 2 });
     },
     warmUp: (subject, workload) => run(subject, workload, { count: WORKLOADS[workload].warmUp }),
     measure: (subject, workload) => run(subject, workload, { milliseconds: SLICE_MS }),

@@ -32,7 +32,7 @@ export async function http({ database, passes, profile }) {
       const client = await connectHttp(ports.get(subject), '/transfers');
       await check(client.post, input(0), database).finally(client.close);
     },
-    warmUp: (subject) => load(subject, { count: 8000 }),
+    warmUp: (subject) => load(subject, { count: 4000 }),
     measure: (subject) => load(subject, { milliseconds: 200 }),
   });
 

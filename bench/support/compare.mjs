@@ -1,6 +1,9 @@
 import { median } from './measure.mjs';
 import { Subject } from './subject.mjs';
 
+/** The end of a load runs code that V8 has not seen, and undoes optimisations. That must happen before measuring too. */
+const WARM_UP_ROUNDS = 3;
+
 /**
  * Measures each of `names` on each of `tasks`. A pass gives each name a fresh process. They take turns in short slices,
  * so that a slow moment of the machine falls on all alike. Returns the function that gives a figure's median.
@@ -13,7 +16,9 @@ export async function compare({ module, names, tasks = [module], passes, slices,
     try {
       for (const subject of subjects) await prepare(subject);
       for (const task of tasks) {
-        if (warmUp) for (const subject of subjects) await warmUp(subject, task);
+        for (let round = 0; warmUp && round < WARM_UP_ROUNDS; round++) {
+          for (const subject of subjects) await warmUp(subject, task);
+        }
         for (let slice = 0; slice < slices; slice++) {
           for (const subject of subjects)
             samples.push({ name: subject.label, task, ...(await measure(subject, task)) });
