@@ -21,9 +21,8 @@ export class Scope {
   readonly #names: ArgumentNames | undefined;
 
   constructor(parameter: unknown, slotCount: number, types: Pick<TypeRegistry, 'isScalar'>) {
-    // The first `push` to an empty array would make room for 17.
-    this.slots = new Array<unknown>(slotCount);
-    for (let slot = 0; slot < slotCount; slot++) this.slots[slot] = undefined;
+    this.slots = [];
+    for (let slot = 0; slot < slotCount; slot++) this.slots.push(undefined);
     this.#parameter = parameter;
     let root = parameter;
     if (parameter instanceof MethodArguments) {
