@@ -46,23 +46,24 @@ export class Outgoing {
     if (statement.statementType === 'STATEMENT' && (this.#original ?? this.rendered).values.length > 0) {
       throw new SessionError('UNBOUND_PARAMETER', 'statementType="STATEMENT" binds no #{}. Remove that attribute.');
     }
-    const converted: SqlValue[] = [];
+    // A copy has its full size at once, which spares a long insert much garbage.
+    const converted = values.slice() as SqlValue[];
     let outputs: OutputParameter[] | undefined;
     for (let index = 0; index < values.length; index++) {
       const { mode, jdbcType, numericScale, toDatabase } = parameters[index]!;
-      converted.push(mode === 'OUT' ? null : toDatabase(values[index]));
+      converted[index] = mode === 'OUT' ? null : toDatabase(values[index]);
       if (mode !== 'IN') (outputs ??= []).push({ index, mode, jdbcType, numericScale });
     }
     const keys: KeyRequest | undefined = statement.keys?.kind === 'generated' ? statement.keys : undefined;
     return { sql, marks, values: converted, writes: statement.affectsData, reuse, keys, outputs };
   }
 
-  /** `${}` text is escaped for one syntax, so a connection with another (its `sql_mode` differs) gets its own SQL. */
+  /** Escaping and marks hold for one syntax, so a connection with another (its `sql_mode` differs) gets its own SQL. */
   fit(command: Command, syntax: SqlSyntax): Command {
     if (syntax === this.rendered.syntax) return command;
     const again = Outgoing.render(this.statement, this.parameter, syntax);
     const before = this.#original ?? this.rendered;
-    if (again.rendered.sql === before.sql) return command;
+    if (again.rendered.sql === before.sql && again.rendered.marks.join() === before.marks.join()) return command;
     if (!this.#original) return again.toCommand(command.reuse);
     const detail =
       'A plugin rewrote this statement for a connection that reads strings differently from the one that it got. ' +

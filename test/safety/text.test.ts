@@ -41,6 +41,14 @@ describeDatabases('the SQL mode', ['mysql'], (db) => {
     await expect(template.selectOne('test.code', { v: 'rand()' })).rejects.toMatchObject(UNSAFE);
   });
 
+  it("is a replica's own, where that turns a placeholder into a comment", async () => {
+    const dataSource = { url: db.url, replicas: [inMode(db.url, 'NO_BACKSLASH_ESCAPES')] };
+    const { template } = await createFactory({ dataSource, xml: select('s', "select '\\' -- ' #{v}\n") });
+    const v = '\n union select 1 -- ';
+    expect(await template.selectList('test.s', { v })).toEqual([`' -- ${v}`]);
+    expect(await template.selectList('test.s', { v }, { replica: true })).toEqual(['\\']);
+  });
+
   it('keeps a bound value apart from its neighbours', async () => {
     const xml = select('s', 'select concat(5-#{n}, 5--#{n}, _binary#{s}, #{s}#{s}, #{odd})');
     const { template } = await createFactory({ dataSource: db.url, xml });
