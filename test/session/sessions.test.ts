@@ -34,6 +34,27 @@ describeDatabases('a session', (db) => {
     expect(await ledger.saved()).toEqual(['next']);
   });
 
+  it("refuses row bounds on a join under safeRowBoundsEnabled, a plugin's too", async () => {
+    const xml = `
+      <resultMap id="entry" type="Entry">
+        <id property="name" column="name"/>
+        <collection property="copies" ofType="Copy"><id property="name" column="copy"/></collection>
+      </resultMap>
+      <select id="joined" resultMap="entry">select 'a' as name, 'b' as copy</select>`;
+    const settings = { safeRowBoundsEnabled: true };
+    const refusal = { code: 'INVALID_ROW_BOUNDS', message: expect.stringContaining('safeRowBoundsEnabled') };
+    const { template } = (await openLedger(db, { xml, settings })).factory;
+    expect(await template.selectList('joined')).toEqual([{ name: 'a', copies: [{ name: 'b' }] }]);
+    await expect(template.selectList('joined', null, { limit: 1 })).rejects.toMatchObject(refusal);
+
+    const { factory } = await openLedger(db, {
+      xml,
+      settings,
+      plugins: [{ query: (call, proceed) => proceed({ ...call, rowBounds: { offset: 0, limit: 1 } }) }],
+    });
+    await expect(factory.template.selectList('joined')).rejects.toMatchObject(refusal);
+  });
+
   it('is closed for good, and closing twice is harmless', async () => {
     const session = ledger.factory.openSession();
     await session.insert('add', 'a');
