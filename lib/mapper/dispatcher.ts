@@ -1,5 +1,6 @@
 import { MapperError } from '../errors/mapper-error.js';
 import type { StatementOperations } from '../session/statement-operations.js';
+import { standIn } from '../support/stand-in.js';
 import { runBody } from './mapped.js';
 import type { Binding, MethodMetadata } from './metadata.js';
 
@@ -51,7 +52,7 @@ export function createDispatcher(method: MethodMetadata, binding: Binding, body:
       },
     );
   };
-  return disguise(dispatcher, body);
+  return standIn(body, dispatcher);
 }
 
 function unlinked({ name, label }: MethodMetadata, receiver: Receiver): MapperError {
@@ -61,21 +62,4 @@ function unlinked({ name, label }: MethodMetadata, receiver: Receiver): MapperEr
       : 'This object was not made by the package, so it has no database. Inject the mapper, or ask getMapper() for ' +
         'it. In a Nest module, list it in "mappers" or forFeature(), and not in "providers".';
   return new MapperError('UNBOUND_METHOD', detail, { location: { file: label } });
-}
-
-/** The part of reflect-metadata that is there if the application has loaded it. */
-interface MetadataReflection {
-  getOwnMetadataKeys?(target: object): unknown[];
-  getOwnMetadata(key: unknown, target: object): unknown;
-  defineMetadata(key: unknown, value: unknown, target: object): void;
-}
-
-/** Other decorators hang their metadata on the function. */
-function disguise(replacement: Method, original: Method): Method {
-  const reflection = Reflect as unknown as MetadataReflection;
-  for (const key of reflection.getOwnMetadataKeys?.(original) ?? []) {
-    reflection.defineMetadata(key, reflection.getOwnMetadata(key, original), replacement);
-  }
-  Object.defineProperties(replacement, { name: { value: original.name }, length: { value: original.length } });
-  return Object.assign(replacement, original);
 }

@@ -1,5 +1,6 @@
 import type { ResultSet } from '../../types/result-set.js';
 import type { Connection } from '../connection.js';
+import type { TableName } from './schema-reader.js';
 
 type TextRow = readonly (string | undefined)[];
 
@@ -14,6 +15,16 @@ export async function select(connection: Connection, sql: string, ...values: str
 export async function selectText(connection: Connection, sql: string, ...values: string[]): Promise<TextRow[]> {
   const { rows } = await select(connection, sql, ...values);
   return rows.map((row) => row.map((cell) => (cell as string | number | Buffer | null)?.toString()));
+}
+
+/** For a select of each table's schema, its name, whether it is a view, and whether its name alone finds it. */
+export async function selectTables(connection: Connection, sql: string): Promise<TableName[]> {
+  return (await selectText(connection, sql)).map(([schema, name, isView, isVisible]) => ({
+    schema: schema!,
+    name: name!,
+    isView: isView === '1',
+    isVisible: isVisible === '1',
+  }));
 }
 
 export function quoteWithBackticks(name: string): string {

@@ -1,6 +1,6 @@
 import type { ColumnKind } from '../../types/result-set.js';
 import type { Connection } from '../connection.js';
-import { quoteWithBackticks, select, selectText } from './catalog-query.js';
+import { quoteWithBackticks, select, selectTables, selectText } from './catalog-query.js';
 import {
   type ColumnType,
   JDBC_TYPE_OF_KIND,
@@ -43,13 +43,8 @@ export class MysqlSchemaReader implements SchemaReader {
     this.#connection = connection;
   }
 
-  async listTables(): Promise<TableName[]> {
-    return (await selectText(this.#connection, LIST_TABLES)).map(([schema, name, isView, isVisible]) => ({
-      schema: schema!,
-      name: name!,
-      isView: isView === '1',
-      isVisible: isVisible === '1',
-    }));
+  listTables(): Promise<TableName[]> {
+    return selectTables(this.#connection, LIST_TABLES);
   }
 
   async describe({ schema, name }: TableName): Promise<TableDescription> {

@@ -1,7 +1,7 @@
 import type { Connection } from '../connection.js';
 import { toColumn } from '../postgres/postgres-columns.js';
 import { quoteName } from '../statement/generated-keys.js';
-import { selectText } from './catalog-query.js';
+import { selectTables, selectText } from './catalog-query.js';
 import {
   type ColumnType,
   JDBC_TYPE_OF_KIND,
@@ -64,13 +64,8 @@ export class PostgresSchemaReader implements SchemaReader {
     this.#connection = connection;
   }
 
-  async listTables(): Promise<TableName[]> {
-    return (await selectText(this.#connection, LIST_TABLES)).map(([schema, name, isView, isVisible]) => ({
-      schema: schema!,
-      name: name!,
-      isView: isView === '1',
-      isVisible: isVisible === '1',
-    }));
+  listTables(): Promise<TableName[]> {
+    return selectTables(this.#connection, LIST_TABLES);
   }
 
   async describe({ schema, name: tableName, isView }: TableName): Promise<TableDescription> {

@@ -1,6 +1,6 @@
 import type { Connection } from '../connection.js';
 import { kindOfDeclaredType } from '../sqlite/sqlite-columns.js';
-import { quoteWithBackticks, selectText } from './catalog-query.js';
+import { quoteWithBackticks, selectTables, selectText } from './catalog-query.js';
 import {
   type ColumnType,
   JDBC_TYPE_OF_KIND,
@@ -9,7 +9,7 @@ import {
   type TableName,
 } from './schema-reader.js';
 
-const LIST_TABLES = `SELECT schema, name, type = 'view' FROM pragma_table_list
+const LIST_TABLES = `SELECT schema, name, type = 'view', schema = 'main' FROM pragma_table_list
   WHERE type <> 'shadow' AND substr(name, 1, 7) <> 'sqlite_'`;
 
 /** `hidden` is 1 for a virtual table's own columns, and more for generated ones. */
@@ -28,13 +28,8 @@ export class SqliteSchemaReader implements SchemaReader {
     this.#connection = connection;
   }
 
-  async listTables(): Promise<TableName[]> {
-    return (await selectText(this.#connection, LIST_TABLES)).map(([schema, name, isView]) => ({
-      schema: schema!,
-      name: name!,
-      isView: isView === '1',
-      isVisible: schema === 'main',
-    }));
+  listTables(): Promise<TableName[]> {
+    return selectTables(this.#connection, LIST_TABLES);
   }
 
   async describe({ schema, name: table }: TableName): Promise<TableDescription> {

@@ -1,5 +1,6 @@
 import { isObservable } from 'rxjs';
 import { ConfigurationError } from '../../errors/configuration-error.js';
+import { standIn } from '../../support/stand-in.js';
 import type { TransactionManager } from '../../transaction/transaction-manager.js';
 import type { Method } from '../methods-of.js';
 import { DEFAULT_NAME } from '../tokens.js';
@@ -79,17 +80,6 @@ function refuseObservable(result: unknown, { title }: Declaration): unknown {
   if (!isObservable(result)) return result;
   const detail = `${title} returned an Observable, which would run after the commit. Return lastValueFrom(it), or on a handler use @TransactionPerRequest().`;
   throw new ConfigurationError('INVALID_OPTION', detail);
-}
-
-/** Other decorators may have put their metadata on the method already, and Nest reads its name. */
-function standIn(method: Method, wrapper: Method): Method {
-  for (const key of Reflect.getOwnMetadataKeys(method)) {
-    Reflect.defineMetadata(key, Reflect.getOwnMetadata(key, method), wrapper);
-  }
-  return Object.defineProperties(Object.assign(wrapper, method), {
-    name: { value: method.name },
-    length: { value: method.length },
-  });
 }
 
 function noManager({ title, name }: Declaration): ConfigurationError {
