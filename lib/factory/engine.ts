@@ -17,7 +17,7 @@ import { LOG_CONTEXT } from '../support/logger.js';
 import { createObservers } from '../telemetry/create-observers.js';
 import { Roster } from '../support/roster.js';
 import { AmbientDispatcher } from '../transaction/ambient-dispatcher.js';
-import { shutDown } from '../transaction/shut-down.js';
+import { cancelRunningWork, shutDown } from '../transaction/shut-down.js';
 import { absentDataSource } from './absent-data-source.js';
 import { MapperWatcher } from './mapper-watcher.js';
 import { MappingLoader, type MapperSources } from './mapping-loader.js';
@@ -88,6 +88,15 @@ export class Engine {
     const { files, classes } = this.#sources;
     const all = [...new Set([...classes, ...added])];
     if (all.length > classes.length) this.#replaceMappings({ files, classes: all });
+  }
+
+  /** Rolls back what is running `shutdownTimeoutMs` from now, unless the timer is cleared. Later work is still taken. */
+  startShutdownTimer(): NodeJS.Timeout {
+    const timeoutMs = this.configuration.shutdownTimeoutMs;
+    return setTimeout(
+      () => cancelRunningWork(this.dispatcher.runner, this.runtime.calls, timeoutMs),
+      timeoutMs,
+    ).unref();
   }
 
   async close(): Promise<void> {

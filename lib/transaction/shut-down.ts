@@ -13,10 +13,14 @@ export async function shutDown(runner: ScopeRunner, calls: Roster<Call>, timeout
   runner.isClosing = true;
   const isIdle = (): boolean => runner.owners.size + calls.size === 0;
   if (await waitUntil(isIdle, timeoutMs)) return;
-  const reason = (): Error => shuttingDown(`This work was still running after ${timeoutMs} ms, and was cancelled.`);
+  cancelRunningWork(runner, calls, timeoutMs);
+  await waitUntil(isIdle, ROLLBACK_MS);
+}
+
+export function cancelRunningWork(runner: ScopeRunner, calls: Roster<Call>, waitedMs: number): void {
+  const reason = (): Error => shuttingDown(`This work was still running after ${waitedMs} ms, and was cancelled.`);
   for (const scope of runner.owners) scope.abort(reason);
   for (const call of calls) call.cancel(reason());
-  await waitUntil(isIdle, ROLLBACK_MS);
 }
 
 async function waitUntil(isDone: () => boolean, timeoutMs: number): Promise<boolean> {

@@ -1,6 +1,7 @@
 import {
   Controller,
   Get,
+  Header,
   Injectable,
   Param,
   Post,
@@ -99,6 +100,34 @@ describe.each(PLATFORMS)('the interceptor on %s', (platform) => {
     await call('POST', '/add/next');
     expect(await saved()).toEqual(['next']);
     expect(log.error).toEqual([]);
+  });
+
+  it.each([
+    { shutdownTimeoutMs: 10_000, isReleased: true, status: 201, rows: ['late'] },
+    { shutdownTimeoutMs: 50, isReleased: false, status: 500, rows: [] },
+  ])('gives a request $shutdownTimeoutMs ms at shutdown', async ({ shutdownTimeoutMs, isReleased, status, rows }) => {
+    const [written, release] = [gate(), gate()];
+    @Controller()
+    class Late extends Routes {
+      @Post('late')
+      @Header('Connection', 'close')
+      async late() {
+        await this.notes.add('late');
+        written.open();
+        await release.opened;
+      }
+    }
+    const { root, saved } = await notesDatabase();
+    const module = { imports: [root({ ...ON, shutdownTimeoutMs })], controllers: [Late] };
+    const { app, call } = await startHttp(module, platform, undefined, { forceCloseConnections: false });
+    const answer = call('POST', '/late');
+    await written.opened;
+    const closed = app.close();
+    if (isReleased) setTimeout(release.open, 100);
+    expect((await answer).status).toBe(status);
+    await closed;
+    expect(await saved()).toEqual(rows);
+    app.close = async () => {};
   });
 
   it('leaves an SSE handler alone', async () => {

@@ -43,14 +43,15 @@ export async function startHttp(
   root: ModuleMetadata | Function,
   platform: Platform = 'express',
   prepare?: (app: INestApplication) => unknown,
+  { forceCloseConnections } = { forceCloseConnections: true },
 ) {
   const logger = recordingLogger();
   const adapter =
     platform === 'express'
       ? new (await import('@nestjs/platform-express')).ExpressAdapter()
-      : new (await import('@nestjs/platform-fastify')).FastifyAdapter({ forceCloseConnections: true });
+      : new (await import('@nestjs/platform-fastify')).FastifyAdapter({ forceCloseConnections });
   const module = typeof root === 'function' ? root : moduleOf(root);
-  const options = { logger, abortOnError: false, forceCloseConnections: true };
+  const options = { logger, abortOnError: false, forceCloseConnections };
   const app = await NestFactory.create(module as never, adapter, options);
   closeAfterwards(app);
   await prepare?.(app);

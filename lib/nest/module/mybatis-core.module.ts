@@ -1,5 +1,12 @@
-import { Global, Module, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
-import { ModulesContainer } from '@nestjs/core';
+import type { Server } from 'node:net';
+import {
+  Global,
+  Module,
+  type BeforeApplicationShutdown,
+  type OnApplicationShutdown,
+  type OnModuleInit,
+} from '@nestjs/common';
+import { HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { FACTORIES } from '../../factory/factories-token.js';
 import { TransactionalInterceptor } from '../interceptor/transactional.interceptor.js';
 import { MybatisHealthIndicator } from '../mybatis.health-indicator.js';
@@ -18,15 +25,22 @@ const SHARED = [
 /** What the data sources of an application share. Nest makes one for each application, however often it is imported. */
 @Global()
 @Module({ providers: SHARED, exports: SHARED })
-export class MybatisCoreModule implements OnModuleInit, OnApplicationShutdown {
+export class MybatisCoreModule implements OnModuleInit, BeforeApplicationShutdown, OnApplicationShutdown {
   readonly #modules: ModulesContainer;
   readonly #dataSources: DataSources;
   readonly #instances: UnmanagedInstances;
+  readonly #http: HttpAdapterHost;
 
-  constructor(modules: ModulesContainer, dataSources: DataSources, instances: UnmanagedInstances) {
+  constructor(
+    modules: ModulesContainer,
+    dataSources: DataSources,
+    instances: UnmanagedInstances,
+    http: HttpAdapterHost,
+  ) {
     this.#modules = modules;
     this.#dataSources = dataSources;
     this.#instances = instances;
+    this.#http = http;
     // The most distant module starts first and stops last. Global ones tie, and theirs may use the database too.
     for (const module of modules.values()) if (module.metatype === MybatisCoreModule) module.distance = Infinity;
   }
@@ -38,6 +52,16 @@ export class MybatisCoreModule implements OnModuleInit, OnApplicationShutdown {
     } catch (error) {
       await this.onApplicationShutdown();
       throw error;
+    }
+  }
+
+  /** Next, Nest waits without a limit for its HTTP requests, and one that hangs in a transaction would never end. */
+  beforeApplicationShutdown(): void {
+    const server = this.#http.httpAdapter?.getHttpServer() as Server | undefined;
+    if (!server?.listening) return;
+    for (const { engine } of this.#dataSources.opened) {
+      const timer = engine.startShutdownTimer();
+      server.once('close', () => clearTimeout(timer));
     }
   }
 
