@@ -2,11 +2,12 @@ export { SqlSessionFactory, type RenderedStatement } from './factory/sql-session
 export type { SessionOptions } from './factory/open-session.js';
 export type { SqlSessionFactoryOptions } from './config/options.js';
 export type { DataSourceOptions } from './driver/data-source-options.js';
-export type { DataSourceStats } from './driver/data-source.js';
+export type { DataSourceStats, PoolStats } from './driver/data-source.js';
 export type { MybatisLogger } from './support/logger.js';
 
 export type { SqlSession } from './session/sql-session.js';
 export type { BatchResult, ResultContext, ResultHandler } from './session/statement-operations.js';
+export type { StatementKind } from './mapping/mapped-statement.js';
 export type { RowBounds } from './mapping/row-bounds.js';
 export type { Page, PageRequest } from './paging/page.js';
 export { SqlSessionTemplate } from './transaction/sql-session-template.js';
@@ -53,10 +54,11 @@ export type { SqlFunction } from './script/sql-function.js';
 export type { BoundStatement, Invocation, Plugin } from './session/plugin.js';
 export type { TypeHandler, TypeHandlerContext } from './types/type-options.js';
 
+export type { SourceLocation } from './errors/source-location.js';
 export { MybatisError } from './errors/mybatis-error.js';
-export { CacheError } from './errors/cache-error.js';
-export { ConfigurationError } from './errors/configuration-error.js';
-export { ConversionError } from './errors/conversion-error.js';
+export { CacheError, type CacheErrorCode } from './errors/cache-error.js';
+export { ConfigurationError, type ConfigurationErrorCode } from './errors/configuration-error.js';
+export { ConversionError, type ConversionErrorCode } from './errors/conversion-error.js';
 export {
   ConnectionError,
   DatabaseError,
@@ -65,14 +67,16 @@ export {
   ForeignKeyError,
   LockTimeoutError,
   QueryTimeoutError,
+  type ConnectionErrorCode,
+  type DatabaseErrorCode,
 } from './errors/database-error.js';
-export { ExampleError } from './errors/example-error.js';
-export { FileError } from './errors/file-error.js';
-export { MapperError } from './errors/mapper-error.js';
-export { PageError } from './errors/page-error.js';
-export { ResultError } from './errors/result-error.js';
-export { ScriptError } from './errors/script-error.js';
-export { SessionError } from './errors/session-error.js';
+export { ExampleError, type ExampleErrorCode } from './errors/example-error.js';
+export { FileError, type FileErrorCode } from './errors/file-error.js';
+export { MapperError, type MapperErrorCode } from './errors/mapper-error.js';
+export { PageError, type PageErrorCode } from './errors/page-error.js';
+export { ResultError, type ResultErrorCode } from './errors/result-error.js';
+export { ScriptError, type ScriptErrorCode } from './errors/script-error.js';
+export { SessionError, type SessionErrorCode } from './errors/session-error.js';
 export { StartUpError } from './errors/start-up-error.js';
-export { TransactionError } from './errors/transaction-error.js';
-export { XmlError } from './errors/xml-error.js';
+export { TransactionError, type TransactionErrorCode } from './errors/transaction-error.js';
+export { XmlError, type XmlErrorCode } from './errors/xml-error.js';

@@ -15,11 +15,11 @@ export type {
   MybatisOptionsFactory,
 } from './nest/module/module-options.js';
 export { MybatisModule } from './nest/module/mybatis.module.js';
-export { MybatisHealthIndicator } from './nest/mybatis.health-indicator.js';
+export { MybatisHealthIndicator, type Health } from './nest/mybatis.health-indicator.js';
 export {
   getMapperToken,
   getSqlSessionFactoryToken,
   getSqlSessionTemplateToken,
   getTransactionManagerToken,
 } from './nest/tokens.js';
-export { Transactional } from './nest/transactional/transactional.decorator.js';
+export { Transactional, type TransactionalDecorator } from './nest/transactional/transactional.decorator.js';

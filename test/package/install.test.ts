@@ -60,11 +60,12 @@ describe('a Nest 12 application', () => {
   beforeAll(async () => {
     folder = await install('nest12', {}, tarball, ...nest(12, 'common', 'core'));
     for (const type of ['module', 'commonjs']) {
-      for (const file of ['main.ts', 'shop.mapper.ts']) cpSync(join(folder, file), join(folder, type, file));
+      for (const file of ['main.ts', 'shop.mapper.ts', 'inferred.ts'])
+        cpSync(join(folder, file), join(folder, type, file));
       writeFiles(folder, { [`${type}/package.json`]: JSON.stringify({ type }) });
     }
     // The declarations are checked too, with none of the optional peers' types installed.
-    const compilerOptions = { ...STRICT, module: 'NodeNext', types: ['node'], skipLibCheck: false };
+    const compilerOptions = { ...STRICT, module: 'NodeNext', types: ['node'], skipLibCheck: false, declaration: true };
     writeFiles(folder, { 'tsconfig.json': JSON.stringify({ compilerOptions, include: ['module', 'commonjs'] }) });
     await run(folder, process.execPath, TSC);
   });
