@@ -65,6 +65,8 @@ export function messageOf(error: unknown): string {
 }
 
 function compose(code: string, detail: string, { location, statement }: ErrorContext): string {
-  const place = [location && formatLocation(location), statement && `in ${statement}`].filter(Boolean).join(' ');
+  const where = location && formatLocation(location);
+  // For SQL in a decorator, both are the class and the method.
+  const place = [where, statement && statement !== where && `in ${statement}`].filter(Boolean).join(' ');
   return place === '' ? `[${code}] ${detail}` : `[${code}] ${place}\n  ${detail.replaceAll('\n', '\n  ')}`;
 }

@@ -30,6 +30,18 @@ class BookMapper {
   }
 }
 
+it("names a decorator's statement once in an error", async () => {
+  @Mapper()
+  class Broken {
+    @Select('select * from nowhere')
+    all(): Promise<unknown[]> {
+      return mapped();
+    }
+  }
+  const factory = await createFactory({ dataSource, mappers: [Broken] });
+  await expect(factory.getMapper(Broken).all()).rejects.toThrow(/^\[\w+\] Broken\.all\n/);
+});
+
 describe('namespaces', () => {
   it('prefers the exact namespace, and works without being listed', async () => {
     const factory = await createFactory({
