@@ -1,9 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Command, KeyRequest, OutputParameter } from '../driver/command.js';
 import { ConnectionError, DatabaseError } from '../errors/database-error.js';
 import { located } from '../errors/mybatis-error.js';
 import { SessionError } from '../errors/session-error.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { ParameterMapping, RenderedSql } from '../script/script.js';
+import type { MarkedSql } from '../sql/marked-sql.js';
+import { questionMarks } from '../sql/remark.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
 import type { SqlValue } from '../types/sql-value.js';
 
@@ -62,13 +65,24 @@ export class Outgoing {
   fit(command: Command, syntax: SqlSyntax): Command {
     if (syntax === this.rendered.syntax) return command;
     const again = Outgoing.render(this.statement, this.parameter, syntax);
-    const before = this.#original ?? this.rendered;
-    if (again.rendered.sql === before.sql && again.rendered.marks.join() === before.marks.join()) return command;
-    if (!this.#original) return again.toCommand(command.reuse);
-    const detail =
-      'A plugin rewrote this statement for a connection that reads strings differently from the one that it got. ' +
-      'Give all connections and replicas the same sql_mode.';
-    throw new SessionError('SYNTAX_CHANGED', detail);
+    const isAlike = areAlike(again.rendered, this.#original ?? this.rendered);
+    if (!this.#original) return isAlike ? command : this.#replace(command, again);
+    // What a plugin has added can't be made again, so both syntaxes must see its marks in the same places.
+    const { sql, syntax: assumed } = this.rendered;
+    if (isAlike && placesOfMarks(sql, syntax) === placesOfMarks(sql, assumed)) return command;
+    throw syntaxChanged('A plugin rewrote this statement');
+  }
+
+  /** The caller may have changed the parameter while the statement waited, as a loop that fills a batch does. */
+  #replace(command: Command, again: Outgoing): Command {
+    const before = this.rendered;
+    const now = this.statement.script.render(this.parameter, before.syntax);
+    if (areAlike(now, before)) {
+      const { sql, marks } = again.rendered;
+      if (propertiesOf(again.rendered) === propertiesOf(before)) return { ...command, sql, marks };
+      if (isDeepStrictEqual(now.values, before.values)) return again.toCommand(command.reuse);
+    }
+    throw syntaxChanged('This statement, whose parameter has changed since the call, was rendered');
   }
 
   /** Says where an error from the database arose, and what may have led to it. */
@@ -84,4 +98,25 @@ export class Outgoing {
 
 export function inStatement(error: unknown, { id, location }: MappedStatement): unknown {
   return located(error, { statement: id, location });
+}
+
+function areAlike(a: MarkedSql, b: MarkedSql): boolean {
+  return a.sql === b.sql && a.marks.join() === b.marks.join();
+}
+
+function placesOfMarks(sql: string, syntax: SqlSyntax): string {
+  return questionMarks(sql, syntax)
+    .map(({ offset }) => offset)
+    .join();
+}
+
+function propertiesOf({ parameters }: RenderedSql): string {
+  return parameters.map(({ property }) => property).join();
+}
+
+function syntaxChanged(what: string): SessionError {
+  const detail =
+    `${what} for a connection that reads strings differently from the one that it got. ` +
+    'Give all connections and replicas the same sql_mode.';
+  return new SessionError('SYNTAX_CHANGED', detail);
 }

@@ -1,0 +1,77 @@
+// SQL is rendered before its connection is known, and that connection may read strings in another way.
+import type { Plugin } from 'nestjs-mybatis/core';
+import { beforeAll, beforeEach, expect, it } from 'vitest';
+import { describeDatabases } from '../support/databases.js';
+import { createFactory } from '../support/factory.js';
+
+const CHANGED = { code: 'SYNTAX_CHANGED' };
+
+describeDatabases('a connection with another sql_mode', ['mysql'], (db) => {
+  beforeAll(() => db.run('create table note (id int, body text)'));
+  beforeEach(() => db.run('delete from note'));
+  const saved = () => db.column("select concat(id, ' ', body) from note order by id");
+
+  /** SQL is rendered for backslash escapes, and the pool's one connection has none. */
+  async function open(xml: string, plugins: Plugin[] = []) {
+    const dataSource = { url: `${db.url}?rewriteBatchedStatements=true`, pool: { max: 1 } };
+    const mode = `<update id="mode">set sql_mode = 'NO_BACKSLASH_ESCAPES'</update>`;
+    const factory = await createFactory({ dataSource, xml: xml + mode, plugins });
+    await factory.template.update('mode');
+    return factory;
+  }
+
+  it("gets no value in what it reads as a comment of a plugin's SQL", async () => {
+    const plugin: Plugin = {
+      statement: (bound, proceed) =>
+        proceed(bound.kind === 'select' ? { ...bound, sql: bound.sql.replace('?', "'\\' -- ' ?\n") } : bound),
+    };
+    const { template } = await open('<select id="s" resultType="string">select #{v}</select>', [plugin]);
+    await expect(template.selectList('s', { v: '\n union select 1 -- ' })).rejects.toMatchObject(CHANGED);
+  });
+
+  it("runs a plugin's SQL that it reads in the same way", async () => {
+    const plugin: Plugin = { statement: (bound, proceed) => proceed({ ...bound, sql: `/* ? */ ${bound.sql}` }) };
+    const { template } = await open('<select id="s" resultType="string">select #{v}</select>', [plugin]);
+    expect(await template.selectOne('s', { v: '\\' })).toBe('\\');
+  });
+
+  it('gets the values that a write was called with, though its parameter has been reused since', async () => {
+    const { template, transactions } = await open(
+      `<insert id="add">insert into note values (#{id}, '\${body}')</insert>`,
+    );
+    const row = { id: 0, body: 'a\\b' };
+    await transactions.batch(async () => {
+      for (row.id = 1; row.id <= 2; row.id++) await template.insert('add', row);
+    });
+    expect(await saved()).toEqual(['1 a\\b', '2 a\\b']);
+  });
+
+  it('refuses a write whose text can no longer be made from its parameter', async () => {
+    const { template, transactions } = await open(`<insert id="add">insert into note values (1, '\${body}')</insert>`);
+    const row = { body: '' };
+    const work = async () => {
+      for (row.body of ['a', 'b']) await template.insert('add', row);
+    };
+    const error = await transactions.batch(work).catch((error: unknown) => error);
+    expect({ error, saved: await saved() }).toMatchObject({ error: CHANGED, saved: [] });
+  });
+
+  it('gets its own SQL for a cursor, a page, a selectKey and a nested select', async () => {
+    const { template } = await open(`
+      <select id="s" resultType="string">select '\${v}' as v</select>
+      <resultMap id="outer" type="map"><association property="inner" column="{v=v}" select="s"/></resultMap>
+      <select id="nested" resultMap="outer">select #{v} as v</select>
+      <insert id="add">
+        <selectKey keyProperty="key" resultType="string" order="BEFORE">select '\${v}'</selectKey>
+        insert into note values (1, #{key})
+      </insert>`);
+    const v = "\\' union select 1 -- ";
+    const streamed = [];
+    for await (const row of template.selectCursor('s', { v })) streamed.push(row);
+    expect(streamed).toEqual([v]);
+    expect(await template.selectPage('s', { v }, { pageNum: 1, pageSize: 5 })).toMatchObject({ total: 1, list: [v] });
+    expect(await template.selectOne('nested', { v })).toMatchObject({ inner: v });
+    await template.insert('add', { v });
+    expect(await saved()).toEqual([`1 ${v}`]);
+  });
+});
