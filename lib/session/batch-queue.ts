@@ -1,5 +1,7 @@
 import type { Command, Outcome } from '../driver/command.js';
+import type { Connection } from '../driver/connection.js';
 import { parameterObjectOf } from '../expression/method-arguments.js';
+import { namesSyntaxSetting } from '../script/safety/syntax-change.js';
 import type { Call } from './call.js';
 import type { Outgoing } from './outgoing.js';
 import { execute, roundTrip } from './round-trip.js';
@@ -62,8 +64,10 @@ async function sendGroup(call: Call, group: Group): Promise<BatchResult> {
   const [{ outgoing, command }] = group;
   const { statement } = outgoing;
   const needsEachResult = command.outputs || (statement.keys?.kind === 'selectKey' && statement.keys.order === 'AFTER');
+  // Each write must be escaped for the mode that the one before it leaves.
+  const goesSingly = needsEachResult || namesSyntaxSetting(command.sql);
   try {
-    const outcomes = await (needsEachResult ? sendSingly(call, group) : sendTogether(call, group));
+    const outcomes = await (goesSingly ? sendSingly(call, group) : sendTogether(call, group));
     return {
       statement: statement.id,
       sql: command.sql,
@@ -92,13 +96,26 @@ async function sendTogether(call: Call, group: Group): Promise<Outcome[]> {
   const log = call.session.runtime.log.of(first.outgoing.statement);
   const outcomes = await roundTrip(call, first.outgoing, group.length, async (connection) => {
     const commands = group.map(({ outgoing, command }) => outgoing.fit(command, connection.syntax));
-    log?.preparing(first.command.sql);
+    const { sql } = commands[0]!;
+    log?.preparing(sql);
     if (log) for (const { values } of commands) log.parameters(values);
-    return connection.executeBatch(commands);
+    // A driver takes the first text for all, and texts that were the same may differ once they are fitted.
+    return commands.every((each) => each.sql === sql)
+      ? connection.executeBatch(commands)
+      : executeEach(call, connection, commands);
   });
   for (const [index, { outgoing, complete }] of group.entries()) {
     const completing = complete(call, outgoing, outcomes[index]!);
     if (completing) await completing;
+  }
+  return outcomes;
+}
+
+async function executeEach(call: Call, connection: Connection, commands: readonly Command[]): Promise<Outcome[]> {
+  const outcomes: Outcome[] = [];
+  for (const command of commands) {
+    call.throwIfCancelled();
+    outcomes.push(await connection.execute(command));
   }
   return outcomes;
 }

@@ -1,10 +1,11 @@
 // SQL is rendered before its connection is known, and that connection may read strings in another way.
-import type { Plugin } from 'nestjs-mybatis/core';
+import { raw, type Plugin } from 'nestjs-mybatis/core';
 import { beforeAll, beforeEach, expect, it } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { createFactory } from '../support/factory.js';
 
 const CHANGED = { code: 'SYNTAX_CHANGED' };
+const NO_ESCAPES = `sessionVariables=${encodeURIComponent("sql_mode='NO_BACKSLASH_ESCAPES'")}`;
 
 describeDatabases('a connection with another sql_mode', ['mysql'], (db) => {
   beforeAll(() => db.run('create table note (id int, body text)'));
@@ -56,6 +57,15 @@ describeDatabases('a connection with another sql_mode', ['mysql'], (db) => {
     expect({ error, saved: await saved() }).toMatchObject({ error: CHANGED, saved: [] });
   });
 
+  it('gets each text of a batch whose writes are alike only in the mode that they were rendered for', async () => {
+    const factory = await open(`<insert id="add">insert into note values (#{id}, '\${body}')</insert>`);
+    await factory.transactions.batch(async () => {
+      await factory.template.insert('add', { id: 1, body: '\\' });
+      await factory.template.insert('add', { id: 2, body: raw('\\\\') });
+    });
+    expect(await saved()).toEqual(['1 \\', '2 \\\\']);
+  });
+
   it('gets its own SQL for a cursor, a page, a selectKey and a nested select', async () => {
     const { template } = await open(`
       <select id="s" resultType="string">select '\${v}' as v</select>
@@ -73,5 +83,18 @@ describeDatabases('a connection with another sql_mode', ['mysql'], (db) => {
     expect(await template.selectOne('nested', { v })).toMatchObject({ inner: v });
     await template.insert('add', { v });
     expect(await saved()).toEqual([`1 ${v}`]);
+  });
+});
+
+describeDatabases('a batch whose statement changes how strings are read', ['mysql', 'postgres'], (db) => {
+  it('escapes each write for the mode that it meets', async () => {
+    await db.run('create table note (body text)');
+    const change = db.pick({ mysql: "set sql_mode = ''", postgres: 'set standard_conforming_strings = off' });
+    const dataSource = db.pick({ mysql: `${db.url}?${NO_ESCAPES}&allowMultiQueries=true`, postgres: db.url });
+    const xml = `<insert id="add">insert into note values ('\${v}'); ${change}</insert>`;
+    const { template, transactions } = await createFactory({ dataSource, xml });
+    const v = "\\'), (version()) -- ";
+    await transactions.batch(() => Promise.all([template.insert('add', { v }), template.insert('add', { v })]));
+    expect(await db.column('select body from note')).toEqual([v, v]);
   });
 });

@@ -3,6 +3,11 @@ import type { Fragment } from '../fragment.js';
 const SETTING =
   /\b(?:sql_mode|character_set_client|standard_conforming_strings|client_encoding|set\s+(?:names|charset|character))\b/i;
 
+/** Whether running this SQL may change how the server reads the strings of the next. */
+export function namesSyntaxSetting(sql: string): boolean {
+  return SETTING.test(sql);
+}
+
 /**
  * In a text of several statements, one may change how the server reads the strings of the next. This is the index of
  * the first part that may be read so, and beyond the last if there is none.
