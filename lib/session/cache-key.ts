@@ -3,9 +3,12 @@ import type { ParameterMapping } from '../script/script.js';
 import { SqlArray, SqlDecimal } from '../types/sql-value.js';
 import type { Outgoing } from './outgoing.js';
 
-/** Equal for two selects exactly if statement, bounds, SQL and values are. Undefined if a value has no key. */
+/** Equal for two selects exactly if statement, bounds, SQL, its escaping and values are. Undefined if a value has no key. */
 export function cacheKeyOf({ statement, rendered }: Outgoing, bounds: RowBounds | undefined): string | undefined {
-  let key = `${statement.id} ${bounds?.offset ?? 0} ${bounds?.limit ?? ''} ${rendered.sql.length} ${rendered.sql}`;
+  const { sql, syntax } = rendered;
+  // With and without backslash escapes, the same text stands for different `${}` values.
+  const escapes = syntax.backslashEscapes ? syntax.doubleQuotes : '';
+  let key = `${statement.id} ${bounds?.offset ?? 0} ${bounds?.limit ?? ''} ${escapes} ${sql.length} ${sql}`;
   for (let index = 0; index < rendered.values.length; index++) {
     const value = rendered.values[index];
     const part = scalarKeyOf(value) ?? convertedKeyOf(value, rendered.parameters[index]!);

@@ -66,6 +66,17 @@ describeDatabases('a connection with another sql_mode', ['mysql'], (db) => {
     expect(await saved()).toEqual(['1 \\', '2 \\\\']);
   });
 
+  it('shares no cached rows with a select that only looks the same', async () => {
+    const xml = `<cache/><select id="s" resultType="string">select '\${v}'</select>
+      <select id="hold" resultType="int" useCache="false">select 1</select>`;
+    const { template, transactions } = await open(xml);
+    expect(await template.selectOne('s', { v: '\\' })).toBe('\\');
+    await transactions.run(async () => {
+      await template.selectOne('hold');
+      expect(await template.selectOne('s', { v: '\\\\' })).toBe('\\\\');
+    });
+  });
+
   it('gets its own SQL for a cursor, a page, a selectKey and a nested select', async () => {
     const { template } = await open(`
       <select id="s" resultType="string">select '\${v}' as v</select>
