@@ -2,8 +2,9 @@ import { ConnectionError } from '../../errors/database-error.js';
 import type { Connection } from '../connection.js';
 import type { BorrowRequest, Loan } from '../data-source.js';
 import type { PoolConfig } from './pool-config.js';
+import { Queue, type Queued } from './queue.js';
 
-export interface Waiter {
+export interface Waiter extends Queued<Waiter> {
   readonly request: BorrowRequest;
   /** From `performance.now()`. */
   readonly since: number;
@@ -24,8 +25,8 @@ const STARVATION_GRACE_MS = 1000;
 /** The borrowers that wait for a connection. It fails those that are cancelled, wait too long, or wait for themselves. */
 export class Waiters {
   /** Those inside suspended transactions, oldest first. They go first, since finishing one frees two connections. */
-  readonly #inner: Waiter[] = [];
-  readonly #others: Waiter[] = [];
+  readonly #inner = new Queue<Waiter>();
+  readonly #others = new Queue<Waiter>();
   readonly #config: PoolConfig;
   readonly #lender: Lender;
   /** All may wait equally long, so one timer for the oldest serves them all. */
@@ -38,7 +39,7 @@ export class Waiters {
   }
 
   get size(): number {
-    return this.#inner.length + this.#others.length;
+    return this.#inner.size + this.#others.size;
   }
 
   add(waiter: Waiter): void {
@@ -62,15 +63,12 @@ export class Waiters {
     while (this.size > 0) this.take()!.reject(createError());
   }
 
-  #queueOf({ request }: Waiter): Waiter[] {
+  #queueOf({ request }: Waiter): Queue<Waiter> {
     return request.suspended.length > 0 ? this.#inner : this.#others;
   }
 
   #fail(waiter: Waiter, error: unknown): void {
-    const queue = this.#queueOf(waiter);
-    const position = queue.indexOf(waiter);
-    if (position < 0) return;
-    queue.splice(position, 1);
+    if (!this.#queueOf(waiter).delete(waiter)) return;
     this.#stopIdleTimers();
     waiter.reject(error);
   }
@@ -89,25 +87,25 @@ export class Waiters {
   readonly #timeOut = (): void => {
     const overdue = performance.now() - this.#config.acquireTimeoutMs;
     for (const queue of [this.#inner, this.#others]) {
-      while (queue.length > 0 && queue[0]!.since <= overdue) {
+      while (queue.first && queue.first.since <= overdue) {
         const timeout = this.#lender.timedOut();
-        this.#fail(queue[0]!, queue === this.#inner && this.#isStarved() ? this.#starvedError() : timeout);
+        this.#fail(queue.first, queue === this.#inner && this.#isStarved() ? this.#starvedError() : timeout);
       }
     }
-    const oldest = Math.min(this.#inner[0]?.since ?? Infinity, this.#others[0]?.since ?? Infinity);
+    const oldest = Math.min(this.#inner.first?.since ?? Infinity, this.#others.first?.since ?? Infinity);
     this.#timeoutTimer = this.size > 0 ? setTimeout(this.#timeOut, oldest - overdue) : undefined;
   };
 
   /** Fails as few waiters as it takes, the newest first, for an outer transaction to be able to end. */
   #relieveStarvation(): void {
     this.#graceTimer = undefined;
-    while (this.#isStarved()) this.#fail(this.#inner.at(-1)!, this.#starvedError());
+    while (this.#isStarved()) this.#fail(this.#inner.last!, this.#starvedError());
   }
 
   #isStarved(): boolean {
     const lent = this.#lender.lent();
     if (lent.length < this.#config.max) return false;
-    const suspended = new Set(this.#inner.flatMap(({ request }) => request.suspended));
+    const suspended = new Set([...this.#inner].flatMap(({ request }) => request.suspended));
     return lent.every((connection) => suspended.has(connection));
   }
 
