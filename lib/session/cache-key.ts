@@ -6,9 +6,9 @@ import type { Outgoing } from './outgoing.js';
 /** Equal for two selects exactly if statement, bounds, SQL, its escaping and values are. Undefined if a value has no key. */
 export function cacheKeyOf({ statement, rendered }: Outgoing, bounds: RowBounds | undefined): string | undefined {
   const { sql, syntax } = rendered;
+  let key = `${statement.id} ${bounds?.offset ?? 0} ${bounds?.limit ?? ''} ${sql.length} ${sql}`;
   // With and without backslash escapes, the same text stands for different `${}` values.
-  const escapes = syntax.backslashEscapes ? syntax.doubleQuotes : '';
-  let key = `${statement.id} ${bounds?.offset ?? 0} ${bounds?.limit ?? ''} ${escapes} ${sql.length} ${sql}`;
+  if (sql.includes('\\')) key += `\\${syntax.backslashEscapes && syntax.doubleQuotes}`;
   for (let index = 0; index < rendered.values.length; index++) {
     const value = rendered.values[index];
     const part = scalarKeyOf(value) ?? convertedKeyOf(value, rendered.parameters[index]!);
