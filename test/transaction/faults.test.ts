@@ -1,5 +1,5 @@
 import { ConnectionError, DeadlockError, LockTimeoutError, raw } from 'nestjs-mybatis/core';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { startProxy } from '../support/proxy.js';
 import { Boom, failureOf, kill, latch, openLedger, useLedgerTables, type Ledger } from './ledger.js';
@@ -169,6 +169,38 @@ describeDatabases('lock conflicts', SERVERS, (db) => {
     expect(await attemptsOf(conflict, { attempts: 5, delayMs: 1 })).toBe(5);
     expect(await attemptsOf(() => add('a').then(() => add('a')), true)).toBe(1);
   });
+
+  it('retry waits twice as long each time, up to a limit, less a random part', async () => {
+    const { run } = await openLedger(db);
+    const randomness = vi.spyOn(Math, 'random').mockReturnValueOnce(0).mockReturnValueOnce(0).mockReturnValue(0.5);
+    const timers = vi.spyOn(globalThis, 'setTimeout');
+    onTestFinished(() => [randomness, timers].forEach((spy) => spy.mockRestore()));
+    const deadlock = () => Promise.reject(new DeadlockError('DEADLOCK', 'A deadlock.'));
+    await failureOf(run(deadlock, { retry: { attempts: 5, delayMs: 8, maxDelayMs: 40 } }));
+    expect(timers.mock.calls.map(([, delay]) => delay)).toEqual([4, 8, 24, 30]);
+  });
+
+  if (db.kind === 'postgres')
+    it('retry runs again what the server refuses at COMMIT', async () => {
+      const { run, add, names, saved, transactions } = await openLedger(db);
+      const [written, committed] = [latch(), latch()];
+      const events: string[] = [];
+      const options = { isolation: 'SERIALIZABLE', retry: true } as const;
+      // Each writes on the strength of a count that the other makes wrong.
+      const second = run(async () => {
+        await add(`second saw ${(await names()).length}`);
+        transactions.afterCommit(() => events.push('committed'));
+        written.open();
+        await committed;
+        events.push('returned');
+      }, options);
+      await written;
+      await run(async () => add(`first saw ${(await names()).length}`), options);
+      committed.open();
+      await second;
+      expect(events).toEqual(['returned', 'returned', 'committed']);
+      expect(await saved()).toEqual(['first saw 0', 'second saw 1']);
+    });
 
   it('a lock timeout undoes one statement on MySQL, and the transaction on PostgreSQL', async () => {
     const { run, template, add, bump, saved } = await openLedger(db);

@@ -19,24 +19,29 @@ const ROLES: Record<Propagation, { alone: Role; inside: Role }> = {
 
 const PROPAGATIONS = Object.keys(ROLES) as Propagation[];
 
+/** `place` says whether a third transaction runs around the outer scope. */
 const CASES = PROPAGATIONS.flatMap((outer) =>
   PROPAGATIONS.flatMap((inner) =>
     [false, true].flatMap((innerFails) =>
-      [false, true].map((outerFails) => ({ outer, inner, innerFails, outerFails })),
+      [false, true].flatMap((outerFails) =>
+        (['alone', 'inside'] as const).map((place) => ({ outer, inner, innerFails, outerFails, place })),
+      ),
     ),
   ),
 );
 
-function expected({ outer, inner, innerFails, outerFails }: (typeof CASES)[number]) {
-  if (ROLES[outer].alone === 'NO_TRANSACTION') return { outer: 'NO_TRANSACTION', inner: 'not run', saved: [] };
-  const hasTransaction = ROLES[outer].alone === 'begins';
+function expected({ outer, inner, innerFails, outerFails, place }: (typeof CASES)[number]) {
+  const outerRole = ROLES[outer][place];
+  if (outerRole.endsWith('_TRANSACTION')) return { around: 'ok', outer: outerRole, inner: 'not run', saved: [] };
+  const hasTransaction = outerRole !== 'none';
   const role = ROLES[inner][hasTransaction ? 'inside' : 'alone'];
   const isRefused = role.endsWith('_TRANSACTION');
   const isDoomed = role === 'joins' && innerFails;
   const keepsOuter = !hasTransaction || !(outerFails || isDoomed);
   const keepsInner = { begins: !innerFails, joins: keepsOuter, nests: keepsOuter && !innerFails, none: true };
   return {
-    outer: outerFails ? 'failed' : isDoomed ? 'ROLLBACK_ONLY' : 'ok',
+    around: outerRole === 'joins' && !keepsOuter ? 'ROLLBACK_ONLY' : 'ok',
+    outer: outerFails ? 'failed' : isDoomed && outerRole !== 'joins' ? 'ROLLBACK_ONLY' : 'ok',
     inner: isRefused ? role : innerFails ? 'failed' : 'ok',
     saved: [...(keepsInner[role as keyof typeof keepsInner] ? ['inner'] : []), ...(keepsOuter ? ['outer'] : [])],
   };
@@ -52,7 +57,7 @@ describeDatabases('propagation', (db) => {
   let ledger: Ledger;
   beforeAll(async () => void (ledger = await openLedger(db)));
 
-  it.each(CASES)('$inner (fails: $innerFails) inside $outer (fails: $outerFails)', async (scenario) => {
+  it.each(CASES)('$inner (fails: $innerFails) inside $outer (fails: $outerFails), $place', async (scenario) => {
     const { run, add, saved } = ledger;
     const innerWork = async () => {
       await add('inner');
@@ -68,9 +73,12 @@ describeDatabases('propagation', (db) => {
       if (scenario.outerFails) throw new Boom();
     };
 
-    const outer = await outcomeOf(run(outerWork, { propagation: scenario.outer }));
+    let outer!: string;
+    const runOuter = async () => void (outer = await outcomeOf(run(outerWork, { propagation: scenario.outer })));
 
-    expect({ outer, inner, saved: await saved() }).toEqual(expected(scenario));
+    const around = await outcomeOf(scenario.place === 'inside' ? run(runOuter) : runOuter());
+
+    expect({ around, outer, inner, saved: await saved() }).toEqual(expected(scenario));
     expect(ledger.factory.poolStats().borrowed).toBe(0);
   });
 });
