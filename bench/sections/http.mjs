@@ -6,6 +6,11 @@ import { CONCURRENCY, range, underLoad } from '../support/measure.mjs';
 import { inputsOf, WORKLOADS } from '../workloads.mjs';
 
 const TARGET = 0.9;
+const ROUTES = {
+  [FLOOR]: 'Floor, with its own transaction',
+  [PRODUCT]: 'nestjs-mybatis, with the interceptor',
+  'pool-query': '`mysql2/promise`, with its own transaction',
+};
 
 export async function http({ database, passes, profile }) {
   const { check, input } = WORKLOADS.transaction;
@@ -23,9 +28,9 @@ export async function http({ database, passes, profile }) {
 
   const median = await compare({
     module: 'http',
-    names: [FLOOR, PRODUCT],
+    names: Object.keys(ROUTES),
     passes,
-    slices: 5,
+    slices: 8,
     profile,
     async prepare(subject) {
       ports.set(subject, await subject.call('listen', subject.label, database.url));
@@ -36,23 +41,17 @@ export async function http({ database, passes, profile }) {
     measure: (subject) => load(subject, { milliseconds: 200 }),
   });
 
-  const share = median('perSecond', PRODUCT) / median('perSecond', FLOOR);
-  const figures = (name) => [
-    `${figure(median('cpu', name))} µs`,
-    `${figure(median('p99', name))} ms`,
-    figure(median('perSecond', name)),
-  ];
-  return section(
-    'A transaction over HTTP',
-    table([
-      ['Nest route', 'Server CPU', 'p99', 'Requests per second', "Of the floor's", 'Target'],
-      ['Floor, with its own transaction', ...figures(FLOOR), '', ''],
-      [
-        'nestjs-mybatis, with the interceptor',
-        ...figures(PRODUCT),
-        `${Math.round(share * 100)}%`,
-        verdict(`${TARGET * 100}%`, share >= TARGET),
-      ],
-    ]),
-  );
+  function row(name) {
+    const share = median('perSecond', name) / median('perSecond', FLOOR);
+    return [
+      ROUTES[name],
+      `${figure(median('cpu', name))} µs`,
+      `${figure(median('p99', name))} ms`,
+      figure(median('perSecond', name)),
+      `${Math.round(share * 100)}%`,
+      name === PRODUCT ? verdict(`${TARGET * 100}%`, share >= TARGET) : '',
+    ];
+  }
+  const head = ['Nest route', 'Server CPU', 'p99', 'Requests per second', "Of the floor's", 'Target'];
+  return section('A transaction over HTTP', table([head, ...Object.keys(ROUTES).map(row)]));
 }

@@ -2,8 +2,7 @@
 import { Body, Controller, Dependencies, Module, Post } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { MybatisModule } from '../../dist/esm/index.js';
-import { open as openFloor } from '../contenders/floor.mjs';
-import { PRODUCT } from '../contenders/index.mjs';
+import { openContender, PRODUCT } from '../contenders/index.mjs';
 import { optionsFor, ShopMapper, transfer } from '../mappers/shop.mapper.mjs';
 import { decorate } from '../support/decorate.mjs';
 
@@ -31,14 +30,14 @@ const withInterceptor = (url) => ({
   controllers: [controllerOf(ShopMapper, transfer)],
 });
 
-const byHand = (url) => ({
-  providers: [{ provide: 'floor', useValue: openFloor(url) }],
-  controllers: [controllerOf('floor', (floor, input) => floor.transaction(input))],
+const byHand = (name, url) => ({
+  providers: [{ provide: 'shop', useFactory: () => openContender(name, url) }],
+  controllers: [controllerOf('shop', (shop, input) => shop.transaction(input))],
 });
 
 export async function listen(name, url) {
   class AppModule {}
-  decorate(AppModule, Module(name === PRODUCT ? withInterceptor(url) : byHand(url)));
+  decorate(AppModule, Module(name === PRODUCT ? withInterceptor(url) : byHand(name, url)));
   const app = await NestFactory.create(AppModule, { logger: false, abortOnError: false });
   await app.listen(0, '127.0.0.1');
   return app.getHttpServer().address().port;
