@@ -45,8 +45,9 @@ describeDatabases('the socket', ['mysql'], (db) => {
       const proxy = await startProxy(db.url);
       const { template } = await open(proxy.url);
       await template.selectOne('echo', { text: 'a' });
+      const length = Math.min(12_000_000, 0.9 * Number(await db.value('select @@max_allowed_packet')));
       proxy.freeze();
-      const writing = template.update('echo', { text: noise(60_000).repeat(200) });
+      const writing = template.update('echo', { text: noise(60_000).repeat(length / 60_000) });
       await sleep(200);
       proxy.cut();
       proxy.restore();
