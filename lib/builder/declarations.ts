@@ -1,5 +1,6 @@
 import type { Diagnostics } from '../errors/diagnostics.js';
 import { FileError } from '../errors/file-error.js';
+import { formatLocation } from '../errors/source-location.js';
 import { XmlError } from '../errors/xml-error.js';
 import type { StatementKind } from '../mapping/mapped-statement.js';
 import type { StatementCatalog } from '../mapping/model.js';
@@ -29,6 +30,8 @@ export class Declarations implements StatementCatalog {
   readonly #input: ModelInput;
   /** Whether the files of each namespace were understood in full. */
   readonly #filesAreWhole = new Map<string, boolean>();
+  /** The files that share each namespace. */
+  readonly #files = new Map<string, string[]>();
   #hasUnreadFiles: boolean;
 
   constructor(input: ModelInput) {
@@ -68,10 +71,12 @@ export class Declarations implements StatementCatalog {
   explainMissing(id: string): string | undefined {
     const namespace = namespaceOf(id);
     if (this.isInDoubt(namespace)) return undefined;
-    if (this.#filesAreWhole.has(namespace)) {
-      return `The namespace "${namespace}" has no statement "${lastPartOf(id)}".${this.statements.hint(id)}`;
+    const files = this.#files.get(namespace)?.map((file) => formatLocation({ file }));
+    if (files) {
+      const place = `The namespace "${namespace}" (${files.join(', ')})`;
+      return `${place} has no statement "${lastPartOf(id)}".${this.statements.hint(id)}`;
     }
-    const hint = new NameIndex(this.#filesAreWhole.keys()).suggest(namespace) || ' Is its file in mapperLocations?';
+    const hint = new NameIndex(this.#files.keys()).suggest(namespace) || ' Is its file in mapperLocations?';
     return `No mapper file has the namespace "${namespace}".${hint}`;
   }
 
@@ -87,6 +92,7 @@ export class Declarations implements StatementCatalog {
       return;
     }
     this.namespaces.add(namespace);
+    this.#files.set(namespace, [...(this.#files.get(namespace) ?? []), root.location.file]);
     if (!isWhole || !this.#filesAreWhole.has(namespace)) this.#filesAreWhole.set(namespace, isWhole);
     for (const element of withoutSurplusCaches(elementsOf(root), diagnostics)) {
       // Where the file has faults, each element is checked again alone, so that the sound ones are still built.

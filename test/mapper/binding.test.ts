@@ -54,6 +54,7 @@ describe('namespaces', () => {
   it.each([
     ['AMBIGUOUS_ID', 'a.BookMapper, b.BookMapper', [answering('a.BookMapper', ''), answering('b.BookMapper', '')]],
     ['UNKNOWN_STATEMENT', 'Did you mean "fnid"?', [answering('a.BookMapper', '', 'fnid')]],
+    ['UNKNOWN_STATEMENT', 'mapper1.xml) has no statement "find"', [answering('a.BookMapper', '', 'fnid')]],
     ['UNKNOWN_STATEMENT', 'Did you mean "BooksMapper"?', [answering('a.BooksMapper', '')]],
     ['UNKNOWN_STATEMENT', 'mapperLocations', [answering('a.Other', '')]],
     ['MALFORMED_XML', 'mapper1.xml', [answering('a.BookMapper', 'a < b')]],
