@@ -16,6 +16,7 @@ const [ACCOUNTS, OPENING_BALANCE, WORKERS] = [8, 1000, 12];
 const mapper = (db: TestDatabase) => `
   <update id="move">update account set balance = balance + #{amount} where id = #{id}</update>
   <insert id="record">insert into transfer values (#{id}, #{source}, #{target}, #{amount})</insert>
+  <insert id="audit">insert into audit values (#{id})</insert>
   <select id="connectionId" resultType="int">select ${db.pick({ postgres: 'pg_backend_pid()', default: 'connection_id()' })}</select>
   <select id="sleep" resultType="string">select ${db.pick({ postgres: 'pg_sleep', default: 'sleep' })}(0.02)</select>`;
 
@@ -26,7 +27,30 @@ function randomFor(id: number) {
   return { below: (limit: number) => Math.floor(next() * limit), chance: (odds: number) => next() < odds };
 }
 
-function transfer(id: number, { template, transactions }: SqlSessionFactory, db: TestDatabase, proxy: TcpProxy) {
+interface Bank {
+  factory: SqlSessionFactory;
+  db: TestDatabase;
+  proxy: TcpProxy;
+  /** What the caller of each REQUIRES_NEW write was told. */
+  audits: string[];
+}
+
+/** Runs work under the next free number, and notes there what its caller was told. */
+async function note(outcomes: string[], work: (id: number) => Promise<unknown>) {
+  const id = outcomes.push('still running') - 1;
+  const error = await failureOf(work(id));
+  if (error instanceof MybatisError) outcomes[id] = error.code;
+  else outcomes[id] = !error ? 'saved' : error instanceof Boom ? 'thrown' : error.stack;
+}
+
+function expectSavedAsTold(ids: number[], outcomes: string[]) {
+  expect(outcomes.filter((outcome) => !/^\w+$/.test(outcome))).toEqual([]);
+  expect(ids.filter((id) => outcomes[id] !== 'OUTCOME_UNKNOWN')).toEqual(
+    [...outcomes.keys()].filter((id) => outcomes[id] === 'saved'),
+  );
+}
+
+function transfer(id: number, { factory: { template, transactions }, db, proxy, audits }: Bank) {
   const { below, chance } = randomFor(id);
   const source = below(ACCOUNTS);
   const row = { id, source, target: (source + 1 + below(ACCOUNTS - 1)) % ACCOUNTS, amount: 1 + below(50) };
@@ -46,8 +70,17 @@ function transfer(id: number, { template, transactions }: SqlSessionFactory, db:
     async () => [await debit(), await failureOf(credit()), await record()],
   ];
   const style = styles[below(styles.length)]!;
+  const audit = async (auditId: number) => {
+    await template.insert('audit', { id: auditId });
+    if (chance(0.2)) throw new Boom();
+  };
   const work = async () => {
     if (chance(0.01)) void failureOf(kill(db, await template.selectOne('connectionId')));
+    if (chance(0.05)) {
+      // It holds a connection and no lock: with a lock, it could wait for a connection whose holder waits for that lock.
+      await template.selectOne('connectionId');
+      await note(audits, (auditId) => transactions.run(() => audit(auditId), { propagation: 'REQUIRES_NEW' }));
+    }
     await style();
     if (chance(0.01)) await template.selectOne('sleep');
     if (chance(0.005)) void proxy.cutAt(/commit/i, chance(0.5) ? 'before' : 'after');
@@ -68,6 +101,7 @@ describeDatabases('bank transfers under faults', ['mysql', 'postgres'], (db) => 
       await db.run(
         'create table account (id int primary key, balance int)',
         'create table transfer (id int primary key, source int, target int, amount int)',
+        'create table audit (id int primary key)',
         `insert into account values ${Array.from({ length: ACCOUNTS }, (_, id) => `(${id}, ${OPENING_BALANCE})`).join()}`,
       );
       if (db.kind === 'postgres')
@@ -77,20 +111,13 @@ describeDatabases('bank transfers under faults', ['mysql', 'postgres'], (db) => 
       const factory = await createFactory({ dataSource, xml: mapper(db), logger: recordingLogger() });
 
       const outcomes: string[] = [];
+      const audits: string[] = [];
       const work = async () => {
-        while (outcomes.length < TRANSFERS) {
-          const id = outcomes.push('running') - 1;
-          const error = await failureOf(transfer(id, factory, db, proxy));
-          outcomes[id] = !error
-            ? 'saved'
-            : error instanceof MybatisError
-              ? error.code
-              : error instanceof Boom
-                ? 'thrown'
-                : error.stack;
-        }
+        while (outcomes.length < TRANSFERS) await note(outcomes, (id) => transfer(id, { factory, db, proxy, audits }));
       };
       await Promise.all(Array.from({ length: WORKERS }, work));
+      // A REQUIRES_NEW write runs on after the timeout of the transfer around it.
+      await expect.poll(() => audits.includes('still running'), { timeout: 10_000 }).toBe(false);
       await sleep(100);
 
       const rows = await db.query('select * from transfer order by id');
@@ -101,13 +128,12 @@ describeDatabases('bank transfers under faults', ['mysql', 'postgres'], (db) => 
       }
       const tally: Record<string, number> = {};
       for (const outcome of outcomes) tally[outcome] = (tally[outcome] ?? 0) + 1;
-      if (IS_LONG) console.log(db.kind, tally, { rows: rows.length, ...factory.poolStats() });
+      if (IS_LONG) console.log(db.kind, tally, { rows: rows.length, audits: audits.length, ...factory.poolStats() });
 
       expect(await db.column('select balance from account order by id')).toEqual(balances);
-      expect(rows.map((row) => row.id).filter((id) => outcomes[id] !== 'OUTCOME_UNKNOWN')).toEqual(
-        [...outcomes.keys()].filter((id) => outcomes[id] === 'saved'),
-      );
-      expect(Object.keys(tally).filter((outcome) => !/^\w+$/.test(outcome))).toEqual([]);
+      expectSavedAsTold(await db.column('select id from transfer order by id'), outcomes);
+      expectSavedAsTold(await db.column('select id from audit order by id'), audits);
+      expect(audits).toEqual(expect.arrayContaining(['saved', 'thrown']));
       expect(Object.keys(tally)).toEqual(
         expect.arrayContaining([
           'saved',
