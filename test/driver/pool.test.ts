@@ -2,16 +2,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, vi } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { startProxy } from '../support/proxy.js';
+import { kill } from '../transaction/ledger.js';
 import { failureOf, open, sqlOn } from './mysql-support.js';
 
-const ID = 'select connection_id()';
 const soon = (check: () => unknown) => vi.waitFor(check, { timeout: 8000, interval: 10 });
 
-describeDatabases('the pool', ['mysql'], (db) => {
+describeDatabases('the pool', ['mysql', 'postgres'], (db) => {
+  const ID = db.pick({ postgres: 'select pg_backend_pid()', default: 'select connection_id()' });
+  const PING = db.pick({ postgres: 'P\0\0\0\x08\0\0\0\0', default: '\x01\0\0\0\x0e' });
+
   /** A session that holds a connection until it is closed. */
   async function hold({ factory }: Awaited<ReturnType<typeof open>>) {
     const session = factory.openSession();
-    await sqlOn(session).run('do 1');
+    await sqlOn(session).value(ID);
     return session;
   }
 
@@ -35,9 +38,11 @@ describeDatabases('the pool', ['mysql'], (db) => {
   it.each([1000, 0])('serves waiters in their order (checkAfterIdleMs %i)', async (checkAfterIdleMs) => {
     const pool = await open({ url: db.url, pool: { max: 1, checkAfterIdleMs } });
     const session = await hold(pool);
-    const turns = Promise.all([1, 2, 3, 4].map(() => pool.value('select @turn := coalesce(@turn, 0) + 1')));
+    const served: number[] = [];
+    const turns = Promise.all([1, 2, 3, 4].map(async (turn) => served.push(await pool.value(`select ${turn}`))));
     await session.close();
-    expect((await turns).map(Number)).toEqual([1, 2, 3, 4]);
+    await turns;
+    expect(served).toEqual([1, 2, 3, 4]);
   });
 
   it('gives each waiter its own time', async () => {
@@ -57,14 +62,14 @@ describeDatabases('the pool', ['mysql'], (db) => {
     const session = await hold(pool);
     const id = await sqlOn(session).value(ID);
     const waiting = pool.value(ID);
-    await db.run(`kill ${id}`);
-    await failureOf(sqlOn(session).run('do 1'));
+    await kill(db, id);
+    await failureOf(sqlOn(session).value(ID));
     await session.close();
     expect(await waiting).not.toBe(id);
   });
 
-  // Only Linux answers on the whole loopback range.
-  it.runIf(process.platform === 'linux')('connects from `localAddress`', async () => {
+  // Only Linux answers on the whole loopback range, and only mysql2 has the option.
+  it.runIf(process.platform === 'linux' && db.kind === 'mysql')('connects from `localAddress`', async () => {
     const proxy = await startProxy(db.url);
     const { value } = await open({ url: proxy.url, driverOptions: { localAddress: '127.0.0.2' } });
     await value(ID);
@@ -161,7 +166,7 @@ describeDatabases('the pool', ['mysql'], (db) => {
     const id = await value(ID);
     expect(await value(ID)).toBe(id);
     // A firewall that has forgotten a connection tells neither end.
-    void proxy.freezeAt('\x01\0\0\0\x0e');
+    void proxy.freezeAt(PING);
     expect(await value(ID)).not.toBe(id);
   });
 
@@ -193,7 +198,7 @@ describeDatabases('the pool', ['mysql'], (db) => {
   it('gives up on a server that accepts and says nothing', async () => {
     const proxy = await startProxy(db.url);
     proxy.freeze();
-    const { value } = await open(`${proxy.url}?connectTimeout=50`);
+    const { value } = await open({ url: proxy.url, connectTimeoutMs: 50 });
     await expect(value(ID)).rejects.toThrow(/CONNECTION_FAILED[^]*no answer within 50 ms/);
     await soon(() => expect(proxy.openConnections).toBe(0));
   });

@@ -344,16 +344,16 @@ describe('the interceptor among other operators', () => {
   });
 });
 
-describeWithDatabase('mysql', 'the interceptor on a server', () => {
+function onServer(kind: DatabaseKind) {
   it('takes no connection for a request that sends no SQL', async () => {
-    const { app, call } = await serve(Plain, ON, 'express', 'mysql');
+    const { app, call } = await serve(Plain, ON, 'express', kind);
     const before = app.get(SqlSessionFactory).poolStats();
     expect((await call('GET', '/active')).body).toEqual({ active: true });
     expect(app.get(SqlSessionFactory).poolStats()).toEqual(before);
   });
 
   it.each(PLATFORMS)('answers with an error on %s when COMMIT fails', async (platform) => {
-    const { url, root, saved } = await notesDatabase('mysql');
+    const { url, root, saved } = await notesDatabase(kind);
     const proxy = await startProxy(url);
     const { call, log } = await startHttp(
       { imports: [root({ ...ON, dataSource: proxy.url })], controllers: [Plain] },
@@ -377,7 +377,7 @@ describeWithDatabase('mysql', 'the interceptor on a server', () => {
       }
     }
     const options = { transactionPerRequest: { isolation: 'READ_COMMITTED' } } as const;
-    const { call, saved, log } = await serve(Guarded, options, 'express', 'mysql');
+    const { call, saved, log } = await serve(Guarded, options, 'express', kind);
     expect((await call('POST', '/add/a')).status).toBe(500);
     expect(log.error.join()).toContain('READ_ONLY');
     expect((await call('POST', '/serializable')).status).toBe(201);
@@ -399,12 +399,7 @@ describeWithDatabase('mysql', 'the interceptor on a server', () => {
         await this.notes.add(`key${theirs}`);
       }
     }
-    const { db, call, saved, log } = await serve(
-      Crossing,
-      { transactionPerRequest: { retry: true } },
-      'express',
-      'mysql',
-    );
+    const { db, call, saved, log } = await serve(Crossing, { transactionPerRequest: { retry: true } }, 'express', kind);
     await db.run('alter table note add primary key (body)');
     const answers = await Promise.all([call('POST', '/cross/0'), call('POST', '/cross/1')]);
 
@@ -414,4 +409,7 @@ describeWithDatabase('mysql', 'the interceptor on a server', () => {
     expect(log.error).toEqual([expect.stringContaining('DUPLICATE_KEY')]);
     expect(await saved()).toEqual(['key0', 'key1']);
   });
-});
+}
+
+for (const kind of ['mysql', 'postgres'] as const)
+  describeWithDatabase(kind, `the interceptor on ${kind}`, () => onServer(kind));
