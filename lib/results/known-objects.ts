@@ -14,6 +14,7 @@ export const FINISHED: KnownObject = { object: undefined, children: undefined };
  */
 export class KnownObjects {
   readonly #keys: unknown[];
+  /** By the position of their keys. The finished ones are left out, as most are. */
   readonly #objects: KnownObject[];
   #byKey: Map<unknown, KnownObject> | undefined;
   #lastKey: unknown;
@@ -32,8 +33,8 @@ export class KnownObjects {
 
   add(key: unknown, known: KnownObject): void {
     if (this.#byKey === undefined && this.#isAscending(key)) {
+      if (known !== FINISHED) this.#objects[this.#keys.length] = known;
       this.#keys.push(key);
-      this.#objects.push(known);
     } else {
       this.#index().set(key, known);
     }
@@ -46,7 +47,7 @@ export class KnownObjects {
   }
 
   #index(): Map<unknown, KnownObject> {
-    return (this.#byKey ??= new Map(this.#keys.map((key, position) => [key, this.#objects[position]!])));
+    return (this.#byKey ??= new Map(this.#keys.map((key, position) => [key, this.#objects[position] ?? FINISHED])));
   }
 }
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Row } from '../../types/result-set.js';
 import { defineValue, type PropertyPath } from '../objects/property-path.js';
+import type { Constructor } from '../objects/shapes.js';
 import type { ColumnValue } from './columns.js';
 
 export interface ColumnProperty {
@@ -8,27 +9,28 @@ export interface ColumnProperty {
   readonly value: ColumnValue;
 }
 
-/** Copies a row's columns to an object's properties, and says whether any had a value. */
-export type Fill = (object: object, row: Row) => boolean;
+/** Copies a row's columns to the properties of an object, by default a new one. It returns null if none had a value. */
+export type Fill = (row: Row, object?: object | null) => object | null;
 
 /** Most of the time of mapping goes here, so the loop is unrolled where the process allows generated code. */
-export function fillOf(properties: readonly ColumnProperty[], setsNulls: boolean): Fill {
+export function fillOf(properties: readonly ColumnProperty[], setsNulls: boolean, construct: Constructor): Fill {
   try {
-    return unrolled(properties, setsNulls);
+    return unrolled(properties, setsNulls, construct);
   } catch {
-    return looped(properties, setsNulls);
+    return looped(properties, setsNulls, construct);
   }
 }
 
-function looped(properties: readonly ColumnProperty[], setsNulls: boolean): Fill {
-  return (object, row) => {
+function looped(properties: readonly ColumnProperty[], setsNulls: boolean, construct: Constructor): Fill {
+  return (row, object = construct()) => {
+    if (object === null) return null;
     let isFound = false;
     for (const { path, value } of properties) {
       const read = value.read(row);
       if (read !== null) isFound = true;
       if (read !== null || setsNulls) path.set(object, read);
     }
-    return isFound;
+    return isFound ? object : null;
   };
 }
 
@@ -36,7 +38,7 @@ function looped(properties: readonly ColumnProperty[], setsNulls: boolean): Fill
  * An assignment that always meets the same name is several times faster than one in a loop. The source holds only
  * positions: names and converters are passed in as values, so no text of a mapper or a column can become code.
  */
-function unrolled(properties: readonly ColumnProperty[], setsNulls: boolean): Fill {
+function unrolled(properties: readonly ColumnProperty[], setsNulls: boolean, construct: Constructor): Fill {
   const steps = properties.map(({ path, value }, position) => {
     const read = value.isRaw ? `row[${value.index}]` : `value${position}.read(row)`;
     const set = path.direct === undefined ? `path${position}.set(object, read)` : `object[name${position}] = read`;
@@ -47,10 +49,16 @@ function unrolled(properties: readonly ColumnProperty[], setsNulls: boolean): Fi
   );
   // Functions with equal source share what V8 has learnt about them, which the comment prevents.
   const source = `'use strict'; /* ${randomUUID()} */ ${constants.join('\n')}
-    return (object, row) => { let read, isFound = false; ${steps.join('\n')} return isFound; };`;
+    const construct = givenConstruct;
+    return (row, object = construct()) => {
+      if (object === null) return null;
+      let read, isFound = false;
+      ${steps.join('\n')}
+      return isFound ? object : null;
+    };`;
   // oxlint-disable-next-line typescript/no-implied-eval
-  const create = new Function('properties', source) as (given: readonly ColumnProperty[]) => Fill;
-  return create(properties);
+  const create = new Function('properties', 'givenConstruct', source) as (...given: unknown[]) => Fill;
+  return create(properties, construct);
 }
 
 /**

@@ -30,6 +30,8 @@ export class PropertiesPlan implements ObjectPlan {
   /** A constructor's argument can't be taken back, if it turns out to be empty. */
   readonly #canBeDropped: boolean;
   readonly #fill: Fill;
+  /** Its objects are their columns and no more, so `#fill` alone makes them. */
+  readonly #isFlat: boolean;
   readonly #keepsEmpty: boolean;
   readonly #construction: Construction;
   readonly #columns: ColumnProperty[] = [];
@@ -49,17 +51,34 @@ export class PropertiesPlan implements ObjectPlan {
     if (isAutoMapped(context, placement)) {
       this.#columns.push(...autoMap(context, placement, shape, this.#construction.takenColumns));
     }
-    this.#fill = fillOf(this.#columns, context.settings.callSettersOnNulls);
+    this.#fill = fillOf(this.#columns, context.settings.callSettersOnNulls, this.#construction.construct);
     this.layout = layoutOf(this.#columns, context.shapes.isPlain(shape) ? this.#construction.construct() : {});
     this.hasJoins = this.#joins.length > 0;
+    const extras = [this.#construction.arguments, this.#joins, this.#selects, this.#resultSets];
+    this.#isFlat = !this.#keepsEmpty && extras.every((list) => list.length === 0);
     this.identity = identityOf(context, placement, shape);
   }
 
   create(row: Row, run: MappingRun, children: KnownObjects[] | undefined): unknown {
+    return this.#isFlat ? this.#fill(row) : this.#assemble(row, run, children);
+  }
+
+  extend(object: object, row: Row, run: MappingRun, children: KnownObjects[]): void {
+    run.ancestors[this.#ancestorSlot] = object;
+    for (const join of this.#joins) join.extend(object, row, run, children);
+    run.ancestors[this.#ancestorSlot] = undefined;
+  }
+
+  async loadArguments(row: Row, run: MappingRun, above: readonly string[]): Promise<void> {
+    for (const argument of this.#construction.arguments) await argument.load?.(row, run);
+    for (const join of this.#joins) await join.loadArguments(row, run, [...above, this.#id]);
+  }
+
+  #assemble(row: Row, run: MappingRun, children: KnownObjects[] | undefined): unknown {
     const hasArguments = this.#construction.arguments.length > 0;
     const object = hasArguments ? this.#constructFrom(row, run) : this.#construction.construct();
     if (object === null) return null;
-    let isFound = this.#fill(object, row) || hasArguments || this.#keepsEmpty;
+    let isFound = this.#fill(row, object) !== null || hasArguments || this.#keepsEmpty;
     let isLoading = false;
     for (const select of this.#selects) {
       if (!select.begin(object, row, run)) continue;
@@ -77,17 +96,6 @@ export class PropertiesPlan implements ObjectPlan {
     }
     if (!isFound && isLoading && this.#canBeDropped && !this.hasJoins) run.doubt(object);
     return isFound || isLoading ? object : null;
-  }
-
-  extend(object: object, row: Row, run: MappingRun, children: KnownObjects[]): void {
-    run.ancestors[this.#ancestorSlot] = object;
-    for (const join of this.#joins) join.extend(object, row, run, children);
-    run.ancestors[this.#ancestorSlot] = undefined;
-  }
-
-  async loadArguments(row: Row, run: MappingRun, above: readonly string[]): Promise<void> {
-    for (const argument of this.#construction.arguments) await argument.load?.(row, run);
-    for (const join of this.#joins) await join.loadArguments(row, run, [...above, this.#id]);
   }
 
   /** Null where every argument is null. */
