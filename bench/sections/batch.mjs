@@ -4,18 +4,19 @@ import { figure, section, table, verdict } from '../support/markdown.mjs';
 const TARGET = 5;
 
 export async function batch({ database, passes, profile }) {
-  const median = await compare({
+  const { median, ratio } = await compare({
     module: 'batch',
     names: ['SIMPLE', 'BATCH'],
     passes,
     slices: 5,
     profile,
     prepare: (subject) => subject.call('prepare', subject.label, database.url),
+    warmUp: (subject) => subject.call('warmUp'),
     measure: (subject) => subject.call('measure'),
   });
 
   const [simple, batched] = [median('milliseconds', 'SIMPLE'), median('milliseconds', 'BATCH')];
-  const gain = simple / batched;
+  const gain = ratio('milliseconds', 'SIMPLE', 'BATCH');
   return section(
     '1,000 single-row inserts in one transaction',
     table([

@@ -12,12 +12,12 @@ export async function calls({ database, contenders, workloads, passes, profile }
     return sample;
   }
 
-  const median = await compare({
+  const { median, ratio } = await compare({
     module: 'calls',
     names: contenders,
     tasks: workloads,
     passes,
-    slices: 3,
+    slices: 8,
     profile,
     async prepare(subject) {
       await subject.call('prepare', subject.label, database.url, workloads);
@@ -36,12 +36,12 @@ export async function calls({ database, contenders, workloads, passes, profile }
   function cpuRow(workload) {
     const { target } = WORKLOADS[workload];
     const floor = median('cpu', FLOOR, workload);
-    const ratio = (name) => median('cpu', name, workload) / floor;
-    const best = Math.min(...contenders.filter((name) => name !== FLOOR).map(ratio));
-    const cell = (name) => (ratio(name) === best ? `**${ratio(name).toFixed(2)}**` : ratio(name).toFixed(2));
+    const cost = (name) => ratio('cpu', name, FLOOR, workload);
+    const best = Math.min(...contenders.filter((name) => name !== FLOOR).map(cost));
+    const cell = (name) => (cost(name) === best ? `**${cost(name).toFixed(2)}**` : cost(name).toFixed(2));
     return [
       ...row(workload, (name) => (name === FLOOR ? `${figure(floor)} µs` : cell(name))),
-      contenders.includes(PRODUCT) ? verdict(target, ratio(PRODUCT) <= target) : String(target),
+      contenders.includes(PRODUCT) ? verdict(target, cost(PRODUCT) <= target) : String(target),
     ];
   }
 

@@ -26,7 +26,7 @@ export async function http({ database, passes, profile }) {
     return { ...sample, cpu };
   }
 
-  const median = await compare({
+  const { median, ratio } = await compare({
     module: 'http',
     names: Object.keys(ROUTES),
     passes,
@@ -42,7 +42,7 @@ export async function http({ database, passes, profile }) {
   });
 
   function row(name) {
-    const share = median('perSecond', name) / median('perSecond', FLOOR);
+    const share = ratio('perSecond', name, FLOOR);
     return [
       ROUTES[name],
       `${figure(median('cpu', name))} µs`,

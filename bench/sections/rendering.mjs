@@ -7,11 +7,11 @@ const TARGET = 6;
 export async function rendering({ database, contenders, passes, profile }) {
   // This one builds its SQL as the floor does.
   const names = contenders.filter((name) => name !== 'pool-query');
-  const median = await compare({
+  const { median, ratio } = await compare({
     module: 'rendering',
     names,
     passes,
-    slices: 3,
+    slices: 8,
     profile,
     async prepare(subject) {
       await subject.call('prepare', subject.label, database.url);
@@ -21,9 +21,9 @@ export async function rendering({ database, contenders, passes, profile }) {
   });
 
   function row(name) {
-    const ratio = median('cpu', name) / median('cpu', FLOOR);
-    const target = name === PRODUCT ? verdict(TARGET, ratio <= TARGET) : '';
-    return [CONTENDERS[name], `${figure(median('cpu', name))} µs`, figure(ratio), target];
+    const cost = ratio('cpu', name, FLOOR);
+    const target = name === PRODUCT ? verdict(TARGET, cost <= TARGET) : '';
+    return [CONTENDERS[name], `${figure(median('cpu', name))} µs`, figure(cost), target];
   }
   return section(
     'Rendering the search',

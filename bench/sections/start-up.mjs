@@ -4,12 +4,13 @@ import { median } from '../support/measure.mjs';
 import { callOnce } from '../support/subject.mjs';
 
 const TARGET = 4;
+const STARTS_PER_PASS = 3;
 
 export async function startUp({ passes, profile }) {
   console.error('start-up');
   const samples = { parse: [], start: [] };
   await withMapperFiles(500, async (folder) => {
-    for (let pass = 0; pass < passes; pass++) {
+    for (let turn = 0; turn < passes * STARTS_PER_PASS; turn++) {
       for (const [label, list] of Object.entries(samples)) {
         list.push(await callOnce('start-up', { label, profile, flags: ['--expose-gc'] }, label, folder));
       }
@@ -17,7 +18,7 @@ export async function startUp({ passes, profile }) {
   });
 
   const [parse, start] = Object.values(samples).map((list) => median(list.map((sample) => sample.milliseconds)));
-  const ratio = start / parse;
+  const ratio = median(samples.start.map(({ milliseconds }, turn) => milliseconds / samples.parse[turn].milliseconds));
   return section(
     'Start-up with 500 mapper files',
     table([

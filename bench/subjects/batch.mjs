@@ -18,8 +18,12 @@ export async function prepare(executorType, url) {
   const factory = await SqlSessionFactory.create(optionsFor(`${url}?rewriteBatchedStatements=true`));
   openSession = () => factory.openSession({ executorType });
   const database = await connect(url);
-  for (let round = 0; round < 8; round++) await check(insertOneByOne, input(), database);
+  await check(insertOneByOne, input(), database);
   await database.close();
+}
+
+export async function warmUp() {
+  for (let count = 0; count < 8; count++) await insertOneByOne(input());
 }
 
 export async function measure() {

@@ -6,7 +6,7 @@ const WARM_UP_ROUNDS = 3;
 
 /**
  * Measures each of `names` on each of `tasks`. A pass gives each name a fresh process. They take turns in short slices,
- * so that a slow moment of the machine falls on all alike. Returns the function that gives a figure's median.
+ * so that a slow moment of the machine falls on all alike.
  */
 export async function compare({ module, names, tasks = [module], passes, slices, profile, prepare, warmUp, measure }) {
   const samples = [];
@@ -29,6 +29,18 @@ export async function compare({ module, names, tasks = [module], passes, slices,
       await Promise.all(subjects.map((subject) => subject.end()));
     }
   }
-  return (figure, name, task = module) =>
-    median(samples.filter((sample) => sample.name === name && sample.task === task).map((sample) => sample[figure]));
+  return summaryOf(samples, module);
+}
+
+function summaryOf(samples, onlyTask) {
+  const valuesOf = (figure, name, task) =>
+    samples.filter((sample) => sample.name === name && sample.task === task).map((sample) => sample[figure]);
+  return {
+    median: (figure, name, task = onlyTask) => median(valuesOf(figure, name, task)),
+    /** The machine's speed drifts by more than contenders differ, so each slice is set against that of the same turn. */
+    ratio: (figure, name, base, task = onlyTask) => {
+      const baseValues = valuesOf(figure, base, task);
+      return median(valuesOf(figure, name, task).map((value, turn) => value / baseValues[turn]));
+    },
+  };
 }
