@@ -21,6 +21,8 @@ export class Outgoing {
   readonly rendered: RenderedSql;
   /** The statement as its script rendered it, where plugins have changed it since. */
   readonly #original: RenderedSql | undefined;
+  /** What `fit` last sent in its place, if that has other placeholders. */
+  #replacement: RenderedSql | undefined;
 
   constructor(statement: MappedStatement, parameter: unknown, rendered: RenderedSql, original?: RenderedSql) {
     this.statement = statement;
@@ -34,7 +36,7 @@ export class Outgoing {
   }
 
   get outputs(): readonly ParameterMapping[] {
-    const { parameters } = this.rendered;
+    const { parameters } = this.#replacement ?? this.rendered;
     return parameters.some(isOutput) ? parameters.filter(isOutput) : NO_OUTPUTS;
   }
 
@@ -63,6 +65,7 @@ export class Outgoing {
 
   /** Escaping and marks hold for one syntax, so a connection with another (its `sql_mode` differs) gets its own SQL. */
   fit(command: Command, syntax: SqlSyntax): Command {
+    this.#replacement = undefined;
     if (syntax === this.rendered.syntax) return command;
     const again = Outgoing.render(this.statement, this.parameter, syntax);
     const isAlike = areAlike(again.rendered, this.#original ?? this.rendered);
@@ -80,7 +83,10 @@ export class Outgoing {
     if (areAlike(now, before)) {
       const { sql, marks } = again.rendered;
       if (propertiesOf(again.rendered) === propertiesOf(before)) return { ...command, sql, marks };
-      if (isDeepStrictEqual(now.values, before.values)) return again.toCommand(command.reuse);
+      if (isDeepStrictEqual(now.values, before.values)) {
+        this.#replacement = again.rendered;
+        return again.toCommand(command.reuse);
+      }
     }
     throw syntaxChanged('This statement, whose parameter has changed since the call, was rendered');
   }

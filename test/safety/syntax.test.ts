@@ -66,6 +66,15 @@ describeDatabases('a connection with another sql_mode', ['mysql'], (db) => {
     expect(await saved()).toEqual(['1 \\', '2 \\\\']);
   });
 
+  it('gives OUT values to the placeholders that it reads as code', async () => {
+    await db.run('create procedure pair(note text, out a int, out b int) set a = 1, b = 2');
+    const sql = `call pair('\\'' -- ', #{a,mode=OUT,jdbcType=INTEGER}\n, #{b,mode=OUT,jdbcType=INTEGER})`;
+    const { template } = await open(`<update id="pair" statementType="CALLABLE">${sql}</update>`);
+    const parameter = {};
+    await template.update('pair', parameter);
+    expect(parameter).toEqual({ a: 1, b: 2 });
+  });
+
   it('shares no cached rows with a select that only looks the same', async () => {
     const xml = `<cache/><select id="s" resultType="string">select '\${v}'</select>
       <select id="hold" resultType="int" useCache="false">select 1</select>`;
