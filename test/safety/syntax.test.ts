@@ -118,3 +118,28 @@ describeDatabases('a batch whose statement changes how strings are read', ['mysq
     expect(await db.column('select body from note')).toEqual([v, v]);
   });
 });
+
+describeDatabases('an EXECUTE that changes the sql_mode', ['mysql'], (db) => {
+  beforeAll(() => db.run('create table note (body text)'));
+  beforeEach(() => db.run('delete from note'));
+  const v = "\\'), (version()) -- ";
+
+  function open(sql: string) {
+    const url = `${db.url}?${NO_ESCAPES}&allowMultiQueries=true`;
+    const dataSource = { url, initSql: `prepare loosen from "set sql_mode = ''"` };
+    return createFactory({ dataSource, xml: `<insert id="add">${sql}</insert>` });
+  }
+
+  it('has the next write of a batch escaped for the new mode', async () => {
+    const { template, transactions } = await open("insert into note values ('${v}'); execute loosen");
+    await transactions.batch(() => Promise.all([template.insert('add', { v }), template.insert('add', { v })]));
+    expect(await db.column('select body from note')).toEqual([v, v]);
+  });
+
+  it('is followed by no backslash in a quoted ${} of the same text', async () => {
+    const { template } = await open("execute loosen; insert into note values ('${v}')");
+    await expect(template.insert('add', { v })).rejects.toMatchObject({ code: 'UNSAFE_SUBSTITUTION' });
+    await template.insert('add', { v: "it's" });
+    expect(await db.column('select body from note')).toEqual(["it's"]);
+  });
+});

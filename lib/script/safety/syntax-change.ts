@@ -1,7 +1,8 @@
 import type { Fragment } from '../fragment.js';
 
+/** EXECUTE runs SQL that can't be seen here. */
 const SETTING =
-  /\b(?:sql_mode|character_set_client|standard_conforming_strings|client_encoding|set\s+(?:names|charset|character))\b/i;
+  /\b(?:sql_mode|character_set_client|standard_conforming_strings|client_encoding|execute|set\s+(?:names|charset|character))\b/i;
 
 /** Whether running this SQL may change how the server reads the strings of the next. */
 export function namesSyntaxSetting(sql: string): boolean {
