@@ -15,7 +15,7 @@ export type SessionErrorCode =
   | 'UNBOUND_PARAMETER'
   /** A plugin did not keep its side of a hook. */
   | 'PLUGIN_FAULT'
-  /** A connection reads strings in another way than SQL that a plugin or paging rewrote was escaped for. */
+  /** A connection reads strings in another way than the SQL was escaped for, and that can't be made again. */
   | 'SYNTAX_CHANGED';
 
 /** A session or a statement was used in a way that can't work. */

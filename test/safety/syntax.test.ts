@@ -143,3 +143,47 @@ describeDatabases('an EXECUTE that changes the sql_mode', ['mysql'], (db) => {
     expect(await db.column('select body from note')).toEqual(["it's"]);
   });
 });
+
+describeDatabases('a trigger that sets standard_conforming_strings', ['postgres'], (db) => {
+  beforeAll(() =>
+    db.run(
+      'create table note (id int, body text)',
+      `create function switch() returns trigger language plpgsql as $$ begin
+        perform set_config('standard_conforming_strings', current_setting('test.strings'), false); return new; end $$`,
+      'create trigger switch before insert on note for each row execute function switch()',
+      'create procedure add(body text) language sql as $$ insert into note values (1, body) $$',
+    ),
+  );
+  beforeEach(() => db.run('delete from note'));
+  const v = "\\'), (9, version()) -- ";
+  const xml = `
+    <insert id="add">insert into note (id, body) values (#{id}, '\${v}')</insert>
+    <insert id="both">insert into note values (1, 'a'); insert into note values (2, '\${v}')</insert>
+    <insert id="call" statementType="CALLABLE">{call add('\${v}')}</insert>`;
+
+  async function write(from: string, to: string, id: string, ids: (number | null)[]) {
+    const initSql = `set standard_conforming_strings = ${from}; set test.strings = '${to}'`;
+    const { template, transactions } = await createFactory({ dataSource: { url: db.url, initSql }, xml });
+    await transactions.batch(async () => {
+      for (const each of ids) await template.insert(id, { id: each, v: id === 'call' ? '\\n' : v });
+    });
+  }
+
+  // A null has another type than a number, so the server parses the text again.
+  const cases: [string, (number | null)[], string[]][] = [
+    ['add', [1, null], [v, v]],
+    ['both', [1], ['a', v]],
+    ['call', [1, 2], ['\\n', '\\n']],
+  ];
+
+  it.each(cases)('stops "%s" before a backslash is misread', async (id, ids) => {
+    await expect(write('on', 'off', id, ids)).rejects.toMatchObject(CHANGED);
+    await expect(write('off', 'on', id, ids)).rejects.toMatchObject(CHANGED);
+    expect(await db.column('select body from note')).toEqual([]);
+  });
+
+  it.each(cases)('lets "%s" run if the setting keeps its value', async (id, ids, bodies) => {
+    for (const value of ['on', 'off']) await write(value, value, id, ids);
+    expect(await db.column('select body from note')).toEqual([...bodies, ...bodies]);
+  });
+});

@@ -1,4 +1,5 @@
 import type { Field, PgProtocol, WireValue } from './pg.js';
+import { stringsCheckOf } from './strings-check.js';
 
 export interface Request {
   readonly text: string;
@@ -33,14 +34,18 @@ export interface Leftover {
 export class Exchange {
   readonly replies: Reply[] = [];
   error: unknown;
+  hasCheckedStrings = false;
   readonly #requests: readonly Request[];
   readonly #leftovers: readonly Leftover[];
+  /** The setting that the texts were escaped for. */
+  readonly #standardStrings: boolean;
   #fields: readonly Field[] | undefined;
   #rows: (string | null)[][] = [];
 
-  constructor(requests: readonly Request[], leftovers: readonly Leftover[]) {
+  constructor(requests: readonly Request[], leftovers: readonly Leftover[], standardStrings: boolean) {
     this.#requests = requests;
     this.#leftovers = leftovers;
+    this.#standardStrings = standardStrings;
   }
 
   submit(protocol: PgProtocol): void {
@@ -49,7 +54,10 @@ export class Exchange {
     let previous: Request | undefined;
     for (const request of this.#requests) {
       const { name = '', text, types = [], values = [] } = request;
-      if (!request.isPrepared && !isSameStatement(request, previous)) protocol.parse({ name, text, types });
+      if (!request.isPrepared && !isSameStatement(request, previous)) {
+        if (text.includes('\\')) this.#checkStrings(protocol);
+        protocol.parse({ name, text, types });
+      }
       if (request.isDry) {
         protocol.describe({ type: 'S' });
         break;
@@ -95,6 +103,11 @@ export class Exchange {
   }
 
   handleCopyData(): void {}
+
+  #checkStrings(protocol: PgProtocol): void {
+    this.hasCheckedStrings = true;
+    protocol.parse({ name: '', text: stringsCheckOf(this.#standardStrings), types: [] });
+  }
 }
 
 function isSameStatement({ name, text, types = [] }: Request, other: Request | undefined): boolean {

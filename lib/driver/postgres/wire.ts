@@ -4,6 +4,7 @@ import { requestCancel } from './cancel-request.js';
 import { Exchange, type Leftover, type Reply, type Request } from './exchange.js';
 import type { Pg, PgClient } from './pg.js';
 import { connectionLost, statementError } from './postgres-errors.js';
+import { isFailedStringsCheck, stringsChanged } from './strings-check.js';
 
 const CANCEL_TIMEOUT_MS = 5000;
 /** The server ignores a request to cancel that comes before it has started the statement. */
@@ -40,6 +41,8 @@ export class Wire {
   #leftovers: Leftover[] = [];
   #flight: Flight | undefined;
   #isCancelled = false;
+  /** As it was when the call started, which is what the call's SQL was escaped for. */
+  #hadStandardStrings = true;
   #failure: unknown;
 
   constructor(pg: Pg, client: PgClient) {
@@ -64,6 +67,7 @@ export class Wire {
   /** Starts a call of the connection, which may take several exchanges, and which `cancel` stops as a whole. */
   startCall(): void {
     this.#isCancelled = false;
+    this.#hadStandardStrings = this.hasStandardStrings;
   }
 
   /** Sends the caller's statements. */
@@ -106,7 +110,8 @@ export class Wire {
 
   async #exchange(requests: readonly Request[], isCancellable: boolean): Promise<Reply[]> {
     if (!this.isOpen) throw connectionLost(this.#failure);
-    const exchange = new Exchange(requests, this.#leftovers);
+    const standardStrings = isCancellable ? this.#hadStandardStrings : this.hasStandardStrings;
+    const exchange = new Exchange(requests, this.#leftovers, standardStrings);
     this.#leftovers = [];
     const flight = new Flight(isCancellable);
     this.#flight = flight;
@@ -116,6 +121,7 @@ export class Wire {
     if (cancelling !== undefined && this.isOpen) await cancelling;
     this.#flight = undefined;
     if (!isAnswered) throw connectionLost(exchange.error ?? this.#failure);
+    if (exchange.hasCheckedStrings && isFailedStringsCheck(exchange.error)) throw stringsChanged();
     if (exchange.error !== undefined) throw statementError(exchange.error, cancelling !== undefined);
     return exchange.replies;
   }
