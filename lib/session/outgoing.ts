@@ -21,7 +21,7 @@ export class Outgoing {
   readonly rendered: RenderedSql;
   /** The statement as its script rendered it, where plugins have changed it since. */
   readonly #original: RenderedSql | undefined;
-  /** What `fit` last sent in its place, if that has other placeholders. */
+  /** What `fit` last put in its place, if that has other placeholders. */
   #replacement: RenderedSql | undefined;
 
   constructor(statement: MappedStatement, parameter: unknown, rendered: RenderedSql, original?: RenderedSql) {

@@ -18,6 +18,6 @@ export function isFailedStringsCheck(error: unknown): boolean {
 export function stringsChanged(): SessionError {
   const detail =
     'An earlier statement of this text or batch changed standard_conforming_strings, so the backslashes of the next ' +
-    'would be misread. Look for a function or a trigger that sets it, and give that a SET clause instead.';
+    'would be misread. Send a SET of it as a text of its own, and give a function that sets it a SET clause instead.';
   return new SessionError('SYNTAX_CHANGED', detail);
 }
