@@ -48,6 +48,7 @@ function unrolled(properties: readonly ColumnProperty[], setsNulls: boolean, con
     (_, at) => `const { path: path${at}, value: value${at} } = properties[${at}], name${at} = path${at}.direct;`,
   );
   // Functions with equal source share what V8 has learnt about them, which the comment prevents.
+  // Everything is bound to a constant, which V8 can fold into the function.
   const source = `'use strict'; /* ${randomUUID()} */ ${constants.join('\n')}
     const construct = givenConstruct;
     return (row, object = construct()) => {
