@@ -1,6 +1,6 @@
 import { withMapperFiles } from '../support/mapper-files.mjs';
 import { figure, megabytes, section, table, verdict } from '../support/markdown.mjs';
-import { median } from '../support/measure.mjs';
+import { median, pairedRatio } from '../support/measure.mjs';
 import { callOnce } from '../support/subject.mjs';
 
 const TARGET = 4;
@@ -17,15 +17,15 @@ export async function startUp({ passes, profile }) {
     }
   });
 
-  const [parse, start] = Object.values(samples).map((list) => median(list.map((sample) => sample.milliseconds)));
-  const ratio = median(samples.start.map(({ milliseconds }, turn) => milliseconds / samples.parse[turn].milliseconds));
+  const [parse, start] = Object.values(samples).map((list) => list.map((sample) => sample.milliseconds));
+  const ratio = pairedRatio(start, parse);
   return section(
     'Start-up with 500 mapper files',
     table([
       ['Parsing the XML alone', '`SqlSessionFactory.create`', 'Memory kept', 'Over the parsing', 'Target'],
       [
-        `${figure(parse)} ms`,
-        `${figure(start)} ms`,
+        `${figure(median(parse))} ms`,
+        `${figure(median(start))} ms`,
         megabytes(samples.start[0].bytes),
         figure(ratio),
         verdict(TARGET, ratio <= TARGET),

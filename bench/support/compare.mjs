@@ -1,4 +1,4 @@
-import { median } from './measure.mjs';
+import { median, pairedRatio } from './measure.mjs';
 import { Subject } from './subject.mjs';
 
 /** The end of a load runs code that V8 has not seen, and undoes optimisations. That must happen before measuring too. */
@@ -37,10 +37,7 @@ function summaryOf(samples, onlyTask) {
     samples.filter((sample) => sample.name === name && sample.task === task).map((sample) => sample[figure]);
   return {
     median: (figure, name, task = onlyTask) => median(valuesOf(figure, name, task)),
-    /** The machine's speed drifts by more than contenders differ, so each slice is set against that of the same turn. */
-    ratio: (figure, name, base, task = onlyTask) => {
-      const baseValues = valuesOf(figure, base, task);
-      return median(valuesOf(figure, name, task).map((value, turn) => value / baseValues[turn]));
-    },
+    ratio: (figure, name, base, task = onlyTask) =>
+      pairedRatio(valuesOf(figure, name, task), valuesOf(figure, base, task)),
   };
 }

@@ -9,6 +9,9 @@ export function median(values) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** The machine's speed drifts by more than contenders differ, so each value is set against the base of the same turn. */
+export const pairedRatio = (values, baseValues) => median(values.map((value, turn) => value / baseValues[turn]));
+
 /** The microseconds that this process has spent, in user and kernel code, on all its threads. */
 export function cpuTime() {
   const { user, system } = process.cpuUsage();
