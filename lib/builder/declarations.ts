@@ -28,10 +28,8 @@ export class Declarations implements StatementCatalog {
   readonly mappers: DecoratedMapper[] = [];
 
   readonly #input: ModelInput;
-  /** Whether the files of each namespace were understood in full. */
-  readonly #filesAreWhole = new Map<string, boolean>();
-  /** The files that share each namespace. */
-  readonly #files = new Map<string, string[]>();
+  /** The files of each namespace, and whether they were understood in full. */
+  readonly #files = new Map<string, { readonly paths: string[]; areWhole: boolean }>();
   #hasUnreadFiles: boolean;
 
   constructor(input: ModelInput) {
@@ -57,7 +55,7 @@ export class Declarations implements StatementCatalog {
 
   /** Whether what is missing from a namespace may be in something that could not be read. */
   isInDoubt(namespace: string): boolean {
-    return !(this.#filesAreWhole.get(namespace) ?? !this.#hasUnreadFiles);
+    return !(this.#files.get(namespace)?.areWhole ?? !this.#hasUnreadFiles);
   }
 
   namespace(name: string): string {
@@ -71,7 +69,7 @@ export class Declarations implements StatementCatalog {
   explainMissing(id: string): string | undefined {
     const namespace = namespaceOf(id);
     if (this.isInDoubt(namespace)) return undefined;
-    const files = this.#files.get(namespace)?.map((file) => formatLocation({ file }));
+    const files = this.#files.get(namespace)?.paths.map((file) => formatLocation({ file }));
     if (files) {
       const place = `The namespace "${namespace}" (${files.join(', ')})`;
       return `${place} has no statement "${lastPartOf(id)}".${this.statements.hint(id)}`;
@@ -92,12 +90,14 @@ export class Declarations implements StatementCatalog {
       return;
     }
     this.namespaces.add(namespace);
-    this.#files.set(namespace, [...(this.#files.get(namespace) ?? []), root.location.file]);
-    if (!isWhole || !this.#filesAreWhole.has(namespace)) this.#filesAreWhole.set(namespace, isWhole);
+    const files = this.#files.get(namespace) ?? { paths: [], areWhole: true };
+    this.#files.set(namespace, files);
+    files.paths.push(root.location.file);
+    files.areWhole &&= isWhole;
     for (const element of withoutSurplusCaches(elementsOf(root), diagnostics)) {
       // Where the file has faults, each element is checked again alone, so that the sound ones are still built.
       const isSound = isValid || validateXml({ ...root, children: [element] }, MAPPER_GRAMMAR, diagnostics);
-      if (!diagnostics.attempt(() => this.#add(element, namespace, isSound))) this.#filesAreWhole.set(namespace, false);
+      if (!diagnostics.attempt(() => this.#add(element, namespace, isSound))) files.areWhole = false;
     }
   }
 
