@@ -68,6 +68,14 @@ export interface Outcome {
   readonly outputs?: ResultSet;
 }
 
+/** What came of the commands of a pipeline. It has at least one outcome or an error. */
+export interface PipelineResult {
+  /** One for each command that succeeded, from the first on. */
+  readonly outcomes: readonly Outcome[];
+  /** The error of the command after those, if it failed. */
+  readonly error?: unknown;
+}
+
 /** The rows of a select, read as they are asked for. */
 export interface RowCursor {
   readonly columns: readonly Column[];

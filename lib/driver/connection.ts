@@ -1,6 +1,6 @@
 import type { ParameterizedSql } from '../sql/parameterized-sql.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
-import type { Command, Outcome, RowCursor } from './command.js';
+import type { Command, Outcome, PipelineResult, RowCursor } from './command.js';
 import type { Description } from './description.js';
 
 /** A transaction's isolation level, as standard SQL names it. */
@@ -65,6 +65,17 @@ export interface Connection {
   execute(command: Command): Promise<Outcome>;
   /** Sends writes that have the same SQL, and stops at the first failure. One outcome for each. */
   executeBatch(commands: readonly Command[]): Promise<Outcome[]>;
+  /**
+   * Runs the first command, and in the same round trip as many of the next ones as is safe. The effect is that of
+   * running them one by one, up to the first failure. The caller sends the rest again. It never rejects.
+   *
+   * With `begin`, it starts that transaction first, and no command has any effect unless that succeeds. If the server
+   * has not confirmed the start, there is an error and `transactionState` is `none`.
+   *
+   * It is undefined where round trips cost nothing, and with `pipelining=false` in the URL.
+   */
+  readonly executePipeline?:
+    ((commands: readonly Command[], begin: TransactionMode | undefined) => Promise<PipelineResult>) | undefined;
   openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor>;
   /** Has the server prepare the SQL, and runs none of it. For use outside a transaction. */
   describe(text: ParameterizedSql): Promise<Description>;
