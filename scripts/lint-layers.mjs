@@ -25,6 +25,7 @@ const LAYERS = [
   'mapper',
   'telemetry',
   'crud',
+  'migration',
   'config',
   'factory',
   'nest',
