@@ -18,6 +18,8 @@ export interface Request {
   readonly describeOnly?: boolean;
   /** The driver has added it around the caller's requests. It needs no description and no check of its strings. */
   readonly isAdded?: boolean;
+  /** The server answers it at once, and not only when the later requests have run too. */
+  readonly flushes?: boolean;
 }
 
 /** What the server answered to one request. */
@@ -116,6 +118,7 @@ export class Exchange {
       protocol.bind({ statement: name, values });
       if (!request.isAdded) protocol.describe({ type: 'P' });
       protocol.execute({});
+      if (request.flushes) protocol.flush();
       previous = request;
     }
     protocol.sync();

@@ -54,7 +54,10 @@ export class LocalSettings {
     const first = requests[0]?.effect;
     if (first?.kind === 'begin') {
       const modes = first.modes ? [added(`SET TRANSACTION ${first.modes}`)] : [];
-      return [{ ...requests[0]!, text: 'BEGIN' }, ...start, ...modes, ...requests.slice(1).flatMap(toLocalSteps)];
+      const steps = [{ ...BEGIN, isAdded: true }, ...start, ...modes];
+      // The transaction has begun only when the last of these has run, so that one's reply is the caller's.
+      const last = { ...steps.pop()!, isAdded: false, flushes: requests[0]!.flushes };
+      return [...steps, last, ...requests.slice(1).flatMap(toLocalSteps)];
     }
     const hasControl = requests.some(({ effect }) => effect?.kind === 'begin' || effect?.kind === 'end');
     return [

@@ -28,6 +28,7 @@ export interface PgProtocol extends EventEmitter {
   describe(message: { type: 'S' | 'P' }): void;
   execute(message: object): void;
   close(message: { type: 'S' | 'P'; name: string }): void;
+  flush(): void;
   sync(): void;
 }
 

@@ -15,6 +15,12 @@ const FALSE = /^(?:of|[fn0])/i;
 /** The driver or the next borrower relies on these. The server reports their changes; the search path's since 18. */
 const WATCHED_SETTINGS = ['timezone', 'datestyle', 'client_encoding', 'default_transaction_read_only', 'search_path'];
 
+/** The replies to the requests that succeeded, and the error of the next one if it failed. */
+export interface Answer {
+  readonly replies: Reply[];
+  readonly error: MybatisError | undefined;
+}
+
 /**
  * A client of pg, and what the server has said on it. Every statement passes `#exchange`, one round trip at a time. It
  * notes there what an error did to the transaction, so a caller that catches the error can't hide that.
@@ -105,7 +111,14 @@ export class PostgresClient {
   }
 
   /** Sends statements in one round trip. The driver's own can't be cancelled: what they follow may have been committed. */
-  send(requests: readonly Request[], isCancellable = true): Promise<Reply[]> {
+  async send(requests: readonly Request[], isCancellable = true): Promise<Reply[]> {
+    const { replies, error } = await this.attempt(requests, isCancellable);
+    if (error !== undefined) throw error;
+    return replies;
+  }
+
+  /** Like `send`, but it never rejects, and gives the replies that came before an error too. */
+  attempt(requests: readonly Request[], isCancellable = true): Promise<Answer> {
     const settings = this.localSettings;
     return settings ? this.#sendToPooler(settings, requests, isCancellable) : this.#exchange(requests, isCancellable);
   }
@@ -154,11 +167,13 @@ export class PostgresClient {
   }
 
   /** Adds the steps that give each transaction the connection's settings, and leaves their replies out. */
-  async #sendToPooler(settings: LocalSettings, requests: readonly Request[], isCancellable: boolean): Promise<Reply[]> {
+  async #sendToPooler(settings: LocalSettings, requests: readonly Request[], isCancellable: boolean): Promise<Answer> {
     const afterEnd = requests.findIndex(({ effect }) => effect?.kind === 'end') + 1;
     if (afterEnd > 0 && afterEnd < requests.length) {
-      const replies = await this.send(requests.slice(0, afterEnd), isCancellable);
-      return [...replies, ...(await this.send(requests.slice(afterEnd), isCancellable))];
+      const first = await this.attempt(requests.slice(0, afterEnd), isCancellable);
+      if (first.error !== undefined) return first;
+      const { replies, error } = await this.attempt(requests.slice(afterEnd), isCancellable);
+      return { replies: [...first.replies, ...replies], error };
     }
     if (this.status !== 'I') return this.#exchange(settings.inTransaction(requests), isCancellable);
     // The objects have ended with their transaction, and the next backend may have another client's of the same name.
@@ -167,19 +182,18 @@ export class PostgresClient {
       ({ effect }) => !effect || effect.kind === 'routine' || effect.kind === 'resetAll',
     );
     if (!mayRunBare || !requests.some(({ effect }) => effect?.kind === 'routine')) {
-      try {
-        return await this.#exchange(settings.inNewTransaction(requests), isCancellable);
-      } catch (error) {
-        if (!mayRunBare || !needsNoTransaction(error)) throw error;
-      }
+      const answer = await this.#exchange(settings.inNewTransaction(requests), isCancellable);
+      if (answer.error === undefined || !mayRunBare || !needsNoTransaction(answer.error)) return answer;
     }
     const { steps, cleanUp } = settings.withoutTransaction(requests);
     return this.#exchange(steps, isCancellable, cleanUp);
   }
 
-  async #exchange(steps: readonly Step[], isCancellable: boolean, cleanUp?: readonly Step[]): Promise<Reply[]> {
-    if (isCancellable && this.#isCancelled) throw databaseError('STATEMENT_CANCELLED', 'The statement was cancelled.');
-    if (!this.isOpen) throw connectionLost(this.#closeCause);
+  async #exchange(steps: readonly Step[], isCancellable: boolean, cleanUp?: readonly Step[]): Promise<Answer> {
+    if (isCancellable && this.#isCancelled) {
+      return { replies: [], error: databaseError('STATEMENT_CANCELLED', 'The statement was cancelled.') };
+    }
+    if (!this.isOpen) return { replies: [], error: connectionLost(this.#closeCause) };
     const wasIdle = this.status === 'I';
     const standardStrings = isCancellable ? this.#hadStandardStrings : this.hasStandardStrings;
     const exchange = new Exchange(steps, this.#toClose, standardStrings);
@@ -202,17 +216,18 @@ export class PostgresClient {
     const { replies } = exchange;
     const hasFailed = !isAnswered || exchange.error !== undefined;
     this.localSettings?.record(steps, replies, hasFailed, this.status === 'I');
+    const own = this.localSettings ? replies.filter((_, index) => !steps[index]!.isAdded) : replies;
     if (!hasFailed) {
       if (this.status === 'T') this.transactionFailure = undefined;
-      return this.localSettings ? replies.filter((_, index) => !steps[index]!.isAdded) : replies;
+      return { replies: own, error: undefined };
     }
     const error = isAnswered ? exchange.toError() : connectionLost(exchange.error ?? this.#closeCause);
-    if (!wasIdle) this.transactionFailure ??= error;
     this.hasRefusedWrite ||= error.code === 'READ_ONLY' && this.readOnlyScope === undefined;
     const isCallersTransaction =
       !wasIdle || steps.slice(0, replies.length + 1).some(({ effect }) => effect?.kind === 'begin');
     if (!isCallersTransaction) await this.abortTransaction();
-    throw error;
+    else if (wasIdle || this.transactionFailure === undefined) this.transactionFailure = error;
+    return { replies: own, error };
   }
 
   /** Drops the connection once no byte has moved for so long. It counts checks, so a blocked event loop can't fool it. */

@@ -10,6 +10,8 @@ export interface PostgresConfig extends ServerConfig {
   readonly serverOptions: string | undefined;
   /** False where the URL forbids prepared statements that stay on the server. */
   readonly usesNamedStatements: boolean;
+  /** False with `pipelining=false`: each command then waits for the answer to the one before it. */
+  readonly usesPipelining: boolean;
   /** `poolMode=session`: if there is a pooler, it gives the connection one backend for its whole life. */
   readonly keepsBackend: boolean;
 }
@@ -40,6 +42,7 @@ export function readPostgresConfig(server: ServerConfig, parameters: UrlParamete
     ...server,
     readOnly: server.readOnly && !ignoresReadOnly,
     usesNamedStatements: !forbidsNames.includes(true),
+    usesPipelining: parameters.lenient('pipelining', (name) => parameters.flag(name)) ?? true,
     keepsBackend: poolModes?.at(-1) ?? false,
     schema: parameters.text('currentSchema', 'schema', 'search_path'),
     applicationName: parameters.text('ApplicationName'),

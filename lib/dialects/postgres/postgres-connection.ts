@@ -2,7 +2,7 @@ import { databaseError, DeadlockError } from '../../errors/database-error.js';
 import type { ParameterizedSql } from '../../sql/parameterized-sql.js';
 import type { SqlSyntax } from '../../sql/sql-syntax.js';
 import type { TimeZone } from '../../types/time-zone.js';
-import type { Command, Outcome, RowCursor } from '../../driver/command.js';
+import type { Command, Outcome, PipelineResult, RowCursor } from '../../driver/command.js';
 import type { Borrower, Connection, ServerRole, TransactionMode, TransactionState } from '../../driver/connection.js';
 import { quoteName } from '../../driver/generated-keys.js';
 import { cursorOver } from '../../driver/outcomes.js';
@@ -10,6 +10,8 @@ import type { Description } from '../../driver/description.js';
 import type { TypeReader } from '../../driver/type-reader.js';
 import { Catalog } from './catalog.js';
 import { COMMIT, ROLLBACK, type Reply, type Request } from './exchange.js';
+import { Pipeline } from './pipeline.js';
+import type { PostgresConfig } from './postgres-config.js';
 import { describeOnPostgres } from './postgres-describe.js';
 import type { PostgresStatement } from './postgres-statement.js';
 import { RoutineCaller } from './routine-call.js';
@@ -30,7 +32,9 @@ export function toServerRole([inRecovery, readOnly]: readonly (string | null)[])
 /** A connection to PostgreSQL, directly or through a pooler. */
 export class PostgresConnection implements Connection {
   borrower: Borrower | undefined;
+  readonly executePipeline: Connection['executePipeline'];
   readonly #runner: StatementRunner;
+  readonly #pipeline: Pipeline;
   readonly #routines: RoutineCaller;
   readonly #cursors: ServerCursors;
   /** For each savepoint, how many cursors had been opened before it. */
@@ -44,10 +48,12 @@ export class PostgresConnection implements Connection {
     private readonly client: PostgresClient,
     readonly serverRole: ServerRole,
     zone: TimeZone,
-    usesNamedStatements: boolean,
+    { usesNamedStatements, usesPipelining }: PostgresConfig,
   ) {
     const catalog = new Catalog(client);
     this.#runner = new StatementRunner(client, catalog, zone, usesNamedStatements);
+    this.#pipeline = new Pipeline(client, this.#runner);
+    this.executePipeline = usesPipelining ? (commands, begin) => this.#executePipeline(commands, begin) : undefined;
     this.#routines = new RoutineCaller(client, catalog, this.#runner);
     this.#cursors = new ServerCursors(client, catalog);
   }
@@ -92,14 +98,7 @@ export class PostgresConnection implements Connection {
   async executeBatch(commands: readonly Command[]): Promise<Outcome[]> {
     if (commands.length === 0) return [];
     await this.#startCall();
-    const statements = this.#runner.statementsOf(commands[0]!);
-    const [first] = statements;
-    for (const statement of statements) this.#noteEffects(statement);
-    if (first === undefined || !(first.routine || commands[0]!.outputs)) return this.#runner.run(commands);
-    if (statements.length > 1) throw databaseError('BAD_SQL', 'A call must be the only statement of its text.');
-    const outcomes: Outcome[] = [];
-    for (const command of commands) outcomes.push(await this.#routines.call(first, command));
-    return outcomes;
+    return this.#run(commands);
   }
 
   async openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor> {
@@ -122,17 +121,9 @@ export class PostgresConnection implements Connection {
     return createTypeReader(this.client, this.syntax);
   }
 
-  async begin({ isolation, readOnly }: TransactionMode): Promise<void> {
-    const modes = `${isolation ? `ISOLATION LEVEL ${isolation.replace('_', ' ')} ` : ''}${readOnly ? 'READ ONLY' : ''}`;
-    try {
-      await this.#control({ text: `BEGIN ${modes}`.trim(), effect: { kind: 'begin', modes } });
-    } catch (error) {
-      // A standby refuses SERIALIZABLE only after the transaction has begun.
-      await this.client.abortTransaction();
-      throw error;
-    }
-    this.#transaction = 'begun';
-    if (readOnly) this.client.readOnlyScope ??= 'transaction';
+  async begin(mode: TransactionMode): Promise<void> {
+    await this.#startCall();
+    await this.#begin(mode);
   }
 
   async commit(): Promise<void> {
@@ -202,6 +193,48 @@ export class PostgresConnection implements Connection {
     this.client.destroy();
   }
 
+  async #executePipeline(commands: readonly Command[], begin: TransactionMode | undefined): Promise<PipelineResult> {
+    await this.#startCall();
+    const isInTransaction = begin !== undefined || this.client.status !== 'I';
+    const entries =
+      commands.length === 1 && commands[0]!.reuse ? [] : this.#pipeline.entriesOf(commands, isInTransaction);
+    if (isInTransaction && entries.length > 0) {
+      if (begin?.readOnly) this.client.readOnlyScope ??= 'transaction';
+      const onBegun = (): void => void (this.#transaction = 'begun');
+      const start = begin && { request: { ...beginRequest(begin), flushes: true }, onBegun };
+      return this.#pipeline.runInTransaction(entries, start);
+    }
+    try {
+      if (begin) await this.#begin(begin);
+      return (await this.#pipeline.runSelects(entries)) ?? { outcomes: await this.#run([commands[0]!]) };
+    } catch (error) {
+      return { outcomes: [], error };
+    }
+  }
+
+  async #run(commands: readonly Command[]): Promise<Outcome[]> {
+    const statements = this.#runner.statementsOf(commands[0]!);
+    const [first] = statements;
+    for (const statement of statements) this.#noteEffects(statement);
+    if (first === undefined || !(first.routine || commands[0]!.outputs)) return this.#runner.run(commands);
+    if (statements.length > 1) throw databaseError('BAD_SQL', 'A call must be the only statement of its text.');
+    const outcomes: Outcome[] = [];
+    for (const command of commands) outcomes.push(await this.#routines.call(first, command));
+    return outcomes;
+  }
+
+  async #begin(mode: TransactionMode): Promise<void> {
+    try {
+      await this.client.send([beginRequest(mode)]);
+    } catch (error) {
+      // A standby refuses SERIALIZABLE only after the transaction has begun.
+      await this.client.abortTransaction();
+      throw error;
+    }
+    this.#transaction = 'begun';
+    if (mode.readOnly) this.client.readOnlyScope ??= 'transaction';
+  }
+
   #startCall(): Promise<void> {
     // The application's own COMMIT may have ended a read-only transaction.
     if (this.client.readOnlyScope === 'transaction' && this.client.status === 'I')
@@ -227,6 +260,11 @@ export class PostgresConnection implements Connection {
     this.#savepoints.clear();
     this.#cursors.closedByServer();
   }
+}
+
+function beginRequest({ isolation, readOnly }: TransactionMode): Request {
+  const modes = `${isolation ? `ISOLATION LEVEL ${isolation.replace('_', ' ')} ` : ''}${readOnly ? 'READ ONLY' : ''}`;
+  return { text: `BEGIN ${modes}`.trim(), effect: { kind: 'begin', modes } };
 }
 
 /** A conflict is thrown as it is, so that the transaction can be retried. */

@@ -12,6 +12,8 @@ import { sessionEffectOf, type SessionEffect } from './session-effect.js';
 const MAX_PARAMETERS = 65_535;
 const UNREPORTED_SETTING = /^(?:default_transaction_|search_path$)/;
 const READ_ONLY_MODE = /read\s+only|read_only\W+(?:to\W+)?(?:on|true|yes|1)/i;
+/** Functions whose effect no rollback undoes, or lasts until the transaction ends. */
+const SIDE_EFFECT = /(?:^|\.)(?:NEXTVAL|SETVAL|SETSEED|SET_CONFIG|(?:PG_|TXID_|LO_|DBLINK)\w*)$/i;
 
 /** What is known of a statement from its text alone. */
 export interface PostgresStatement {
@@ -30,6 +32,8 @@ export interface PostgresStatement {
   readonly expectedRows: ExpectedRows;
   /** When a cursor can be declared for it. A select that locks rows needs a transaction. */
   readonly streams: 'always' | 'in-transaction' | 'never';
+  /** When other commands can be sent along with it. Outside a transaction, only a select without side effects can. */
+  readonly sharesRoundTrip: 'always' | 'in-transaction' | 'never';
   readonly effect: SessionEffect | undefined;
   /** It makes this transaction read-only or, with `changesSession`, the later ones. */
   readonly asksForReadOnly: boolean;
@@ -60,12 +64,19 @@ export function readStatements(command: ParameterizedSql, analysis: SqlAnalysis)
       returning: returningOf(statement),
       expectedRows: expectedRowsOf(statement),
       streams: canStream ? (statement.locks ? 'in-transaction' : 'always') : 'never',
+      sharesRoundTrip: effect || isEscape || analysis.namesSyntaxSetting ? 'never' : sharingOf(statement, canStream),
       effect,
       asksForReadOnly: (verb === 'SET' || effect !== undefined) && READ_ONLY_MODE.test(text),
       changesSession: statement.changesSession || (verb !== 'SET' && changesUnreportedSetting(effect)),
       routine: isEscape ? routineOf(statement, native.returnsValue) : undefined,
     };
   });
+}
+
+function sharingOf(statement: SqlStatement, isSelect: boolean): PostgresStatement['sharesRoundTrip'] {
+  if (!/^(?:SELECT|VALUES|TABLE|INSERT|UPDATE|DELETE|MERGE)$/.test(statement.verb)) return 'never';
+  const hasSideEffect = !isSelect || statement.locks || statement.functions.some((name) => SIDE_EFFECT.test(name));
+  return hasSideEffect ? 'in-transaction' : 'always';
 }
 
 /** RESET and `set_config` can do what a SET does. */

@@ -48,7 +48,7 @@ export class SessionSetup {
     if (config.readOnly || /^(?:on|t|y|1)/i.test(startup.get('default_transaction_read_only') ?? '')) {
       client.readOnlyScope = 'session';
     }
-    const connection = new PostgresConnection(client, toServerRole(role), this.zone, config.usesNamedStatements);
+    const connection = new PostgresConnection(client, toServerRole(role), this.zone, config);
     for (const [index, sql] of config.initSql.entries()) {
       const command = plainCommand(sql, connection.syntax);
       if (!client.localSettings) await connection.execute(command);

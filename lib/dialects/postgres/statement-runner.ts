@@ -97,11 +97,22 @@ export class StatementRunner {
     const outcomes: Outcome[] = [];
     let next = 0;
     for (const [index, command] of commands.entries()) {
-      const parts: Outcome[] = [];
-      for (const statement of texts[index]!) parts.push(await this.#outcomeOf(replies[next++]!, statement, command));
-      outcomes.push(mergeOutcomes(parts));
+      outcomes.push(await this.outcomeOf(command, texts[index]!, replies, next));
+      next += texts[index]!.length;
     }
     return outcomes;
+  }
+
+  /** The outcome of a command whose replies start at `first`. */
+  async outcomeOf(
+    command: Command,
+    statements: readonly PostgresStatement[],
+    replies: readonly Reply[],
+    first: number,
+  ): Promise<Outcome> {
+    const parts: Outcome[] = [];
+    for (const statement of statements) parts.push(await this.#outcomeOf(replies[first++]!, statement, command));
+    return mergeOutcomes(parts);
   }
 
   async #sendPrepared(names: BoundedCache<string, string>, plain: Request): Promise<Reply[]> {

@@ -36,18 +36,23 @@ export class TypeChooser {
 
   constructor(private readonly client: PostgresClient) {}
 
+  /** The request with the types to send, unless the server must be asked first. */
+  known(request: ProposedRequest): Request | undefined {
+    if (request.proposals === undefined) return request;
+    const types = this.#chosen.get(keyOf(request));
+    return types && { ...request, types };
+  }
+
   /** The request with the types to send. */
   async choose(request: ProposedRequest): Promise<Request> {
-    const { text, types, proposals } = request;
-    if (proposals === undefined) return request;
-    const key = `${types.join()} ${proposals.map((each) => `${each.when} ${[...each.types].join()}`).join()} ${text}`;
-    let chosen = this.#chosen.get(key);
-    if (chosen === undefined) {
-      const accepted = await this.#search(text, types, proposals);
-      // The statement gives its own error, unless an earlier one of its text makes what it needs.
-      if (accepted === undefined) return request;
-      this.#chosen.set(key, (chosen = await this.#addInferred(text, accepted, proposals)));
-    }
+    const known = this.known(request);
+    if (known !== undefined) return known;
+    const { text, types, proposals = [] } = request;
+    const accepted = await this.#search(text, types, proposals);
+    // The statement gives its own error, unless an earlier one of its text makes what it needs.
+    if (accepted === undefined) return request;
+    const chosen = await this.#addInferred(text, accepted, proposals);
+    this.#chosen.set(keyOf(request), chosen);
     return { ...request, types: chosen };
   }
 
@@ -114,6 +119,10 @@ export class TypeChooser {
       return error;
     }
   }
+}
+
+function keyOf({ text, types, proposals = [] }: ProposedRequest): string {
+  return `${types.join()} ${proposals.map((each) => `${each.when} ${[...each.types].join()}`).join()} ${text}`;
 }
 
 function applied(types: readonly number[], proposals: readonly TypeProposal[]): number[] {
