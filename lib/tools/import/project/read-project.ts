@@ -1,0 +1,44 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { FileError } from '../../../errors/file-error.js';
+import { chooseMapperFiles, type MapperFile } from './mapper-files.js';
+import { ProjectSettings } from './project-settings.js';
+import { Report } from './report.js';
+import { type ProjectFiles, scanProject } from './scan.js';
+import { readXmlFiles } from './xml-files.js';
+
+/** What the command is asked to import. */
+export interface ImportRequest {
+  /** The folder of the Java project. */
+  readonly project: string;
+  readonly out: string;
+  /** Spring's profiles, in place of those that the project makes active. */
+  readonly profiles?: readonly string[] | undefined;
+  readonly onProgress: (activity: string, done: number, total: number) => void;
+}
+
+/** All that is known of a project before its Java sources are parsed. */
+export interface JavaProject extends ProjectFiles {
+  readonly settings: ProjectSettings;
+  /** The mapper files that the imported application loads. */
+  readonly mapperFiles: readonly MapperFile[];
+  /** The files that are copied byte for byte, by their names in the output folder. */
+  readonly copies: ReadonlyMap<string, Buffer>;
+  /** The later steps add to it. */
+  readonly report: Report;
+}
+
+/** Finds a project's files, and reads its settings and its mapper XML. */
+export async function readProject(request: ImportRequest): Promise<JavaProject> {
+  const root = resolve(request.project);
+  if (!statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
+    const detail = 'There is no such folder. Name the one that holds the pom.xml or the build.gradle.';
+    throw new FileError('UNREADABLE_FILE', detail, { location: { file: root } });
+  }
+  const report = new Report(root);
+  const { javaFiles, resources, buildFiles } = scanProject(root, resolve(request.out), report);
+  const xml = readXmlFiles(resources, report);
+  const settings = new ProjectSettings();
+  const { loaded, copies } = chooseMapperFiles(xml.mappers, settings, report);
+  return { javaFiles, resources, buildFiles, settings, mapperFiles: loaded, copies, report };
+}
