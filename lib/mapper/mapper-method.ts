@@ -1,5 +1,5 @@
 import { MapperError } from '../errors/mapper-error.js';
-import type { ListOptions, StatementOperations } from '../session/statement-operations.js';
+import type { ListOptions, PageOptions, StatementOperations } from '../session/statement-operations.js';
 import { copyMethodMetadata } from '../support/copy-method-metadata.js';
 import { ArgumentReader, type Arguments } from './argument-reader.js';
 import { runBody } from './mapped.js';
@@ -24,7 +24,7 @@ export class MapperMethod {
   readonly statementId: string;
   readonly #binding: Binding;
   readonly #reader: ArgumentReader;
-  readonly #defaultOptions: ListOptions | undefined;
+  readonly #defaultOptions: PageOptions | undefined;
 
   constructor(method: MethodMetadata, binding: Binding, statementId: string) {
     const replica = method.options.find((options) => options.replica !== undefined)?.replica;
@@ -32,6 +32,7 @@ export class MapperMethod {
     this.statementId = statementId;
     this.#reader = new ArgumentReader(method, binding);
     this.#defaultOptions = replica === undefined ? undefined : { replica };
+    if (method.sortable) this.#defaultOptions = { ...this.#defaultOptions, sortable: method.sortable };
   }
 
   execute(session: StatementOperations, args: readonly unknown[]): unknown {

@@ -1,5 +1,6 @@
 import type { SqlProvider } from '../builder/decorated-mapper.js';
 import { MapperError } from '../errors/mapper-error.js';
+import type { Sortable } from '../paging/page.js';
 import type { TypeName } from '../types/type-name.js';
 import type { Signature } from './method-source.js';
 import type {
@@ -43,6 +44,7 @@ export interface MethodMetadata {
   readonly params: Map<number, string>;
   readonly options: StatementOptions[];
   readonly selectKeys: SelectKeyOptions[];
+  sortable?: Sortable;
   resultType?: TypeName;
   resultMaps?: readonly string[];
   resultsId?: string;

@@ -38,16 +38,25 @@ export class DerivedStatements {
     readonly paged: PagedSelect,
     private readonly runner: SelectRunner,
     private readonly cache: PagingCache,
+    private readonly askedColumns = new Map<string, Promise<readonly Column[]>>(),
   ) {}
 
+  /** The same for a statement that `derive` has made. Undefined if the server can't page that one. */
+  of(statement: MappedStatement): DerivedStatements | undefined {
+    const rendered = this.runner.render(statement);
+    const select = this.cache.selectOf(rendered);
+    const paged = select && { ...this.paged, statement, rendered, select };
+    return paged && new DerivedStatements(paged, this.runner, this.cache, this.askedColumns);
+  }
+
   objects(rewrite: Rewrite): Promise<unknown[]> {
-    return this.runner.list(this.#derive(rewrite));
+    return this.runner.list(this.derive(rewrite));
   }
 
   async rows(labels: readonly string[], rewrite: Rewrite): Promise<TextRow[]> {
     const { statement, countId } = this.paged;
     const resultMaps = [this.cache.textMapOf(labels, statement.location)];
-    const rows = await this.runner.list({ ...this.#derive(rewrite), id: countId, resultMaps });
+    const rows = await this.runner.list({ ...this.derive(rewrite), id: countId, resultMaps });
     return rows.map((row) => (row ?? {}) as TextRow);
   }
 
@@ -57,16 +66,20 @@ export class DerivedStatements {
     return totalOf([row?.total], this.paged.countId);
   }
 
-  /** What a `*` stands for is asked each time, unless the statement accepts answers from a cache. */
-  columns(rewrite: Rewrite): Promise<readonly Column[]> {
+  /** What a `*` stands for is asked for each page, unless the statement or the caller accepts an older answer. */
+  columns(rewrite: Rewrite, acceptsOld = false): Promise<readonly Column[]> {
     const { statement, countId, select } = this.paged;
     const { sql } = rewrite(select);
-    const ask = (): Promise<readonly Column[]> => this.runner.columns({ ...this.#derive(rewrite), id: countId });
-    const isCached = statement.cache !== undefined && statement.useCache;
+    const ask = (): Promise<readonly Column[]> => {
+      if (!this.askedColumns.has(sql))
+        this.askedColumns.set(sql, this.runner.columns({ ...this.derive(rewrite), id: countId }));
+      return this.askedColumns.get(sql)!;
+    };
+    const isCached = acceptsOld || (statement.cache !== undefined && statement.useCache);
     return isCached || !STAR.test(sql) ? this.cache.columnsOf(sql, ask) : ask();
   }
 
-  #derive(rewrite: Rewrite): MappedStatement {
+  derive(rewrite: Rewrite): MappedStatement {
     const { statement, rendered, select } = this.paged;
     const render = (parameter: unknown, syntax: SqlSyntax): RenderedSql => {
       if (syntax === rendered.syntax) return withSql(rendered, rewrite(select));

@@ -1,6 +1,7 @@
 import { PageError } from '../errors/page-error.js';
-import type { PageRequest } from './page.js';
+import type { PageRequest, Sortable } from './page.js';
 import type { PagingOptions } from './paging-options.js';
+import { type SortKey, sortKeysOf } from './sort-request.js';
 
 const DEFAULT_PAGE_SIZE = 10;
 const DEFAULT_MAX_PAGE_SIZE = 1000;
@@ -15,6 +16,7 @@ export interface PageWindow {
   readonly navigatePages: number;
   readonly counts: boolean;
   readonly isReasonable: boolean;
+  readonly sortKeys: readonly SortKey[];
 }
 
 /** Some of the objects or rows of a result. */
@@ -29,7 +31,7 @@ export function sliceOf({ pageNum, pageSize }: PageWindow): Slice {
 }
 
 /** Checks a request and fills in the defaults. Unknown properties are ignored, so it may be a whole query object. */
-export function pageWindowOf(request: PageRequest, options: PagingOptions): PageWindow {
+export function pageWindowOf(request: PageRequest, options: PagingOptions, sortable?: Sortable): PageWindow {
   if (typeof request !== 'object' || request === null) {
     throw new PageError('INVALID_PAGE', 'The page must be an object such as { pageNum: 1, pageSize: 20 }.');
   }
@@ -44,6 +46,7 @@ export function pageWindowOf(request: PageRequest, options: PagingOptions): Page
     navigatePages: numberOf('navigatePages', request.navigatePages, 1, MAX_NAVIGATE_PAGES) ?? DEFAULT_NAVIGATE_PAGES,
     counts: flagOf('count', request.count) ?? options.count ?? true,
     isReasonable,
+    sortKeys: sortable === undefined ? [] : sortKeysOf(request.orderBy, sortable),
   };
 }
 

@@ -15,7 +15,18 @@ export interface PageRequest {
   readonly navigatePages?: number | string;
   /** Moves a page number out of range to the nearest page. The default is `paging.reasonable`, or else false. */
   readonly reasonable?: boolean;
+  /** The order, as in `'title desc, id'`, or a list of such texts. It is ignored unless the call has `sortable`. */
+  readonly orderBy?: unknown;
 }
+
+/**
+ * The names that a request's `orderBy` may use: a list of properties or columns, or the SQL for each name.
+ *
+ * @example
+ * ['title', 'priceCents']
+ * { title: 'lower(b.title)', author: 'a.name' }
+ */
+export type Sortable = readonly string[] | Readonly<Record<string, string>>;
 
 /** One page of a select, with the fields of PageHelper's `PageInfo`. */
 export interface Page<T> {

@@ -1,5 +1,5 @@
 import type { RowBounds } from '../mapping/row-bounds.js';
-import type { Page, PageRequest } from '../paging/page.js';
+import type { Page, PageRequest, Sortable } from '../paging/page.js';
 import type { Class } from '../support/class.js';
 
 /** The options of any statement call. */
@@ -12,6 +12,12 @@ export interface CallOptions {
 export interface ReadOptions extends CallOptions {
   /** Reads from a replica. It has no effect in a transaction or a session, which keeps to its own connection. */
   readonly replica?: boolean;
+}
+
+/** The options of `selectPage`. */
+export interface PageOptions extends ReadOptions {
+  /** The names that the request's `orderBy` may use. Without this option, `orderBy` is ignored. */
+  readonly sortable?: Sortable;
 }
 
 /** The options of a select with many results. `offset` and `limit` are applied on the client. */
@@ -56,7 +62,7 @@ export interface StatementOperations {
     options?: ListOptions,
   ): Promise<Map<K, T>>;
   /** Returns one page of a select, with the total count: `selectPage('findAll', {}, { pageNum: 2, pageSize: 20 })`. */
-  selectPage<T = unknown>(id: string, parameter: unknown, page: PageRequest, options?: ReadOptions): Promise<Page<T>>;
+  selectPage<T = unknown>(id: string, parameter: unknown, page: PageRequest, options?: PageOptions): Promise<Page<T>>;
   /** Reads rows as a `for await` loop asks for them. Nothing is sent before the loop starts. */
   selectCursor<T = unknown>(id: string, parameter?: unknown, options?: ListOptions): AsyncIterableIterator<T>;
   /** Calls `handler` for each object of a select. It streams, except a join without `resultOrdered` and a procedure. */

@@ -11,6 +11,7 @@ import type {
   BatchResult,
   CallOptions,
   ListOptions,
+  PageOptions,
   ReadOptions,
   ResultHandler,
   StatementOperations,
@@ -84,11 +85,11 @@ export abstract class StatementMethods implements StatementOperations {
     id: string,
     parameter: unknown,
     page: PageRequest,
-    options?: ReadOptions,
+    options?: PageOptions,
   ): Promise<Page<T>> {
     const statement = this.#statement(id);
     try {
-      const window = this.#runtime.mappings.pager.windowOf(page);
+      const window = this.#runtime.mappings.pager.windowOf(page, options?.sortable);
       return (await this.dispatch({ kind: 'page', statement, parameter, window }, options)) as Page<T>;
     } catch (error) {
       throw inStatement(error, statement);

@@ -1,7 +1,9 @@
 import type { SqlProvider } from '../../builder/decorated-mapper.js';
-import type { Page } from '../../paging/page.js';
+import type { Page, Sortable } from '../../paging/page.js';
+import { sortableNamesOf } from '../../paging/sort-request.js';
 import type { BatchResult } from '../../session/statement-operations.js';
 import { checkOptionNames } from '../../support/check-option-names.js';
+import { isRecord } from '../../support/option-rules.js';
 import { createMethodProxy, type Method } from '../mapper-method.js';
 import { editMethod, invalidMapper, type MethodMetadata, type Operation } from '../metadata.js';
 import { hasCodeInBody, readSignature } from '../method-source.js';
@@ -65,9 +67,28 @@ export function SelectCursor(sql?: Sql, options?: SqlOptions): Returning<AsyncIt
   return bind('SelectCursor', sql, options);
 }
 
-/** The method returns one page of a select. Its argument `page`, or else its last argument, says which page. */
-export function SelectPage(sql?: Sql, options?: SqlOptions): Returning<Promise<Page<unknown>>> {
-  return bind('SelectPage', sql, options);
+interface SelectPageOptions extends SqlOptions {
+  /** The names that the page's `orderBy` may use. Without this option, `orderBy` is ignored. */
+  readonly sortable?: Sortable;
+}
+
+/**
+ * The method returns one page of a select. Its argument `page`, or else its last argument, says which page. For a
+ * statement in XML, the options come first: `@SelectPage({ sortable: ['title', 'id'] })`.
+ */
+export function SelectPage(
+  sql?: Sql | Pick<SelectPageOptions, 'sortable'>,
+  options?: SelectPageOptions,
+): Returning<Promise<Page<unknown>>> {
+  if (isRecord(sql)) return SelectPage(undefined, sql);
+  const { sortable, ...sqlOptions } = options ?? {};
+  return (prototype, name, descriptor) => {
+    const method = editMethod(prototype, name, 'SelectPage');
+    const owner = `@SelectPage on ${method.label}`;
+    checkOptionNames(options ?? {}, ['sortable', 'databaseId', 'affectData'], owner);
+    if (sortable !== undefined) sortableNamesOf((method.sortable = sortable), owner);
+    bind('SelectPage', sql, sqlOptions)(prototype, name, descriptor);
+  };
 }
 
 /**

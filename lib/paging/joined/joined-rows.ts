@@ -78,22 +78,30 @@ export async function narrowRows(
   };
 }
 
+/** A whole select as a subquery. */
+interface WholeRows extends JoinedRows {
+  /** Gives the columns of a form of the select the names of `nameOf`. */
+  named(rows: BoundFragment): BoundFragment;
+}
+
 /** Leaves the select as it is, in a subquery. Undefined where the server would refuse its labels there. */
-export function wholeRows(columns: readonly Column[], dialect: PagingDialect): JoinedRows | undefined {
+export function wholeRows(columns: readonly Column[], dialect: PagingDialect): WholeRows | undefined {
   const keepsLabels = dialect.checksDerivedLabels;
   if (keepsLabels && !areValidDerivedLabels(columns)) return undefined;
   const labelOf: ColumnNamer = (position) => quoteLabel(columns[position]!.label, dialect);
   const nameOf = keepsLabels ? labelOf : columnName;
   const names = columns.map((_, position) => nameOf(position));
+  const named = (rows: BoundFragment): BoundFragment =>
+    keepsLabels ? rows : sql`WITH mybatis_named(${names.join(', ')}) AS (${rows}) SELECT * FROM mybatis_named`;
   const subquery = (select: Select, isOrdered: boolean): BoundFragment => {
     // The order decides which rows a LIMIT or a DISTINCT ON lets through.
     const isChosenByOrder = select.isBounded || select.parsed.body.some(({ text }) => text === 'DISTINCT');
-    const rows = isOrdered || isChosenByOrder ? select.ordered() : select.unordered();
-    return keepsLabels ? rows : sql`WITH mybatis_named(${names.join(', ')}) AS (${rows}) SELECT * FROM mybatis_named`;
+    return named(isOrdered || isChosenByOrder ? select.ordered() : select.unordered());
   };
   const list = names.map((name, position) => `${name} AS ${labelOf(position)}`).join(', ');
   return {
     nameOf,
+    named,
     subquery,
     filtered(select, condition) {
       const rows = numbered(subquery(select, true), dialect);
@@ -113,7 +121,7 @@ interface ColumnOrigin {
 const AFTER_A_TABLE = /^(?:JOIN|INNER|LEFT|RIGHT|FULL|CROSS|STRAIGHT_JOIN|USE|FORCE|IGNORE)$/;
 
 /** One origin for each of `columns`. Where it is unclear which columns a `*` stands for, the server is asked. */
-async function columnOriginsOf(
+export async function columnOriginsOf(
   statements: DerivedStatements,
   { items, from }: PlainParts,
   columns: readonly Column[],

@@ -1,7 +1,7 @@
 import { type ClauseName, splitClauses } from '../../sql/clauses.js';
 import type { SqlAnalysis } from '../../sql/sql-analysis.js';
 import { tokenize } from '../../sql/sql-tokens.js';
-import { splitList, type Term } from '../../sql/terms.js';
+import { indexOfClose, splitList, type Term } from '../../sql/terms.js';
 import type { BoundFragment } from './bound-fragment.js';
 import { keepsRows } from './columns.js';
 
@@ -14,6 +14,10 @@ export interface ParsedSelect {
   readonly withClause: readonly Term[];
   /** From SELECT up to ORDER BY, with all the operands of a UNION. */
   readonly body: readonly Term[];
+  /** The select list; of a UNION, the first one. */
+  readonly items: readonly (readonly Term[])[];
+  /** It is a UNION or the like, or stands in parentheses before its ORDER BY. */
+  readonly isCompound: boolean;
   readonly order: readonly Term[];
   readonly bounds: OwnBounds;
   readonly lock: readonly Term[];
@@ -44,7 +48,9 @@ export function parseSelect(analysis: SqlAnalysis): ParsedSelect | undefined {
   if (analysis.kind !== 'read' || analysis.writes || analysis.statements.length !== 1) return undefined;
   const all = analysis.statements[0]!.terms;
   if (all[0] !== analysis.terms[0] || !isBalanced(all)) return undefined;
-  if (all.some(preventsPaging) || hasConditionalCode(analysis)) return undefined;
+  // Sorting numbers the rows of a select that has passed this check, in a subquery that is read whole.
+  const isNumbered = all.some(({ text }) => text === 'MYBATIS_NUMBERED');
+  if (!isNumbered && (all.some(preventsPaging) || hasConditionalCode(analysis))) return undefined;
   const statement = unwrapped(all);
   const withClause = statement.slice(0, lengthOfWith(statement));
   const terms = unwrapped(statement.slice(withClause.length));
@@ -76,6 +82,8 @@ export function parseSelect(analysis: SqlAnalysis): ParsedSelect | undefined {
     start: all[0]!.start,
     withClause,
     body,
+    items: selectListOf(body),
+    isCompound,
     order,
     bounds,
     lock: termsOf('lock'),
@@ -93,6 +101,14 @@ function selectClausesOf(terms: readonly Term[]): { name: ClauseName; terms: Ter
     else clauses.push({ name, terms: own });
   }
   return clauses;
+}
+
+function selectListOf(body: readonly Term[]): Term[][] {
+  const start = body.findIndex(({ text }) => text === 'SELECT');
+  const end = body.findIndex(({ depth }, index) => index > start && depth < body[start]!.depth);
+  const { terms } = selectClausesOf(body.slice(start, end < 0 ? undefined : end))[0]!;
+  const first = terms.findIndex(({ text }) => !isHead(text));
+  return splitList(terms.slice(terms[first]?.text === 'ON' ? indexOfClose(terms, first + 1) + 1 : first));
 }
 
 function plainPartsOf(select: readonly Term[], from: readonly Term[], where: readonly Term[]): PlainParts | undefined {

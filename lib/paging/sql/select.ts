@@ -47,10 +47,17 @@ export class Select {
     return spaced(body, onlySorts ? '' : this.text(order), this.isBounded ? this.#ownLimit() : '', this.text(lock));
   }
 
-  /** A subquery with the select's rows in their order. */
-  ordered(body = this.text(this.parsed.body)): BoundFragment {
+  /** A subquery with the select's rows in their order. `tieBreaks` are added to its ORDER BY. */
+  ordered(body = this.text(this.parsed.body), tieBreaks: readonly string[] = []): BoundFragment {
     const { order, lock } = this.parsed;
-    return spaced(body, this.text(order), this.#ownLimit(), this.text(lock));
+    return spaced(body, join([this.text(order), ...tieBreaks], ', '), this.#ownLimit(), this.text(lock));
+  }
+
+  /** A select that has no limit, with another ORDER BY. */
+  orderedBy(items: BoundFragment): BoundFragment {
+    const { body, lock } = this.parsed;
+    const text = cut(this.#rendered, body[0]!.start, body.at(-1)!.end);
+    return this.statement(spaced(text, 'ORDER BY', items, this.text(lock)));
   }
 
   /** A statement with the columns of `body`, and no rows. */
