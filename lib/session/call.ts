@@ -3,6 +3,12 @@ import type { ExecutorType } from '../mapping/settings.js';
 import { Cancellation } from '../support/cancellation.js';
 import type { FairLock } from './fair-lock.js';
 
+/** The transaction scope that makes calls. */
+export interface CallOwner {
+  /** Scopes with the same group can only be cancelled together. */
+  readonly cancellationGroup: object;
+}
+
 /** One call of a statement method, with all that it sends: nested selects, a `selectKey`, a batch's flush. */
 export class Call extends Cancellation {
   /** Orders its statements while it keeps the connection for several of them. */
@@ -18,7 +24,7 @@ export class Call extends Cancellation {
     readonly connection: object,
     readonly executorType: ExecutorType,
     /** The transaction scope that made the call, so that the scope's timeout can find it. */
-    readonly owner: object | undefined,
+    readonly owner: CallOwner | undefined,
     /** If a plugin's hook made this call: the call on the same connection that the hook belongs to. */
     readonly parent: Call | undefined,
   ) {
@@ -28,6 +34,11 @@ export class Call extends Cancellation {
   /** Replaces the connection's lock, if set. A hook's call would wait for ever for a lock that its parent holds. */
   get lock(): FairLock | undefined {
     return this.innerLock ?? this.parent?.lock;
+  }
+
+  /** Calls with the same group are cancelled together, and so may share a round trip. */
+  get cancellationGroup(): object | undefined {
+    return this.stopListening ? this : this.owner?.cancellationGroup;
   }
 
   /** Lets the signal cancel this call, until `stopListening` is called. */

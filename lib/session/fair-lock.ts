@@ -13,6 +13,8 @@ interface Waiter {
 
 /** Admits many shared holders or one exclusive holder, strictly in the order in which they ask. */
 export class FairLock {
+  /** How often it has been asked for. While this stays the same, nobody new has joined the queue. */
+  requestCount = 0;
   #holders = 0;
   #mode: LockMode = 'shared';
   #first: Waiter | undefined;
@@ -29,6 +31,7 @@ export class FairLock {
   /** Returns a promise only where the caller has to wait. If it rejects, the lock is not held. */
   acquire(mode: LockMode, cancellation?: Cancellation): Promise<void> | undefined {
     cancellation?.throwIfCancelled();
+    this.requestCount++;
     if (this.#first || !this.#admits(mode)) return this.#wait(mode, cancellation);
     this.#hold(mode);
     return undefined;

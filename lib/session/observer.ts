@@ -8,10 +8,12 @@ export interface StatementEvent {
   readonly sql: string;
   /** How many runs are sent together; undefined outside a batch. */
   readonly batchSize: number | undefined;
+  /** If it shares its round trip: a list with an item for each statement of it. They all have the same list. */
+  readonly pipeline: readonly unknown[] | undefined;
   readonly isReplica: boolean;
 }
 
-/** Watches without changing anything. Each method calls its last argument once and passes on what comes of it. */
+/** Watches without changing anything. Each method calls its last argument once, at once, and passes on what comes of it. */
 export interface Observer {
   /** Wraps the round trip, in the caller's async context. For a cursor, that is its opening. */
   statement?<T>(event: StatementEvent, send: () => Promise<T>): Promise<T>;

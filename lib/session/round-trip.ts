@@ -14,9 +14,16 @@ export interface BoundCommand {
   readonly command: Command;
 }
 
+/** A statement that has an outcome of its own. */
+export type StatementTrip = BoundCommand & { readonly kind: 'execute' };
+
+/** Takes the place of `Connection.execute`, for a statement that shares its round trip. */
+export type Execute = (command: Command) => Promise<Outcome>;
+
 /** One use of a connection, as data. For a batch, `boundSql` is that of the first write. */
 export type RoundTrip =
-  | (BoundCommand & { readonly kind: 'execute' | 'openCursor' })
+  | StatementTrip
+  | (BoundCommand & { readonly kind: 'openCursor' })
   | { readonly kind: 'executeBatch'; readonly boundSql: BoundSql; readonly writes: readonly BoundCommand[] }
   | { readonly kind: 'read'; readonly boundSql?: undefined; readonly cursor: RowCursor }
   | { readonly kind: 'connect'; readonly boundSql?: undefined };
@@ -40,7 +47,13 @@ export function roundTripOf<Kind extends 'execute' | 'openCursor'>(
 }
 
 /** The one place where statements are handed to the driver. The call must hold the connection's lock. */
-export function transmit(runtime: Runtime, call: Call, connection: Connection, trip: RoundTrip): Promise<unknown> {
+export function transmit(
+  runtime: Runtime,
+  call: Call,
+  connection: Connection,
+  trip: RoundTrip,
+  execute?: Execute,
+): Promise<unknown> {
   if (!trip.boundSql) return trip.kind === 'read' ? trip.cursor.read() : Promise.resolve();
   const { statement } = trip.boundSql;
   const log = runtime.logOf(statement);
@@ -50,8 +63,12 @@ export function transmit(runtime: Runtime, call: Call, connection: Connection, t
   } else {
     const command = trip.boundSql.forSyntax(trip.command, connection.syntax);
     log?.commands([command]);
-    if (trip.kind === 'openCursor') running = connection.openCursor(command, statement.fetchSize);
-    else running = log ? log.outcomeOf(connection.execute(command)) : connection.execute(command);
+    if (trip.kind === 'openCursor') {
+      running = connection.openCursor(command, statement.fetchSize);
+    } else {
+      const outcome = execute ? execute(command) : connection.execute(command);
+      running = log ? log.outcomeOf(outcome) : outcome;
+    }
   }
   return statement.timeoutMs ? withTimeout(statement.timeoutMs, call, running) : running;
 }

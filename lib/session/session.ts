@@ -7,12 +7,13 @@ import type { NestedSelects } from '../results/nested-selects.js';
 import type { Awaitable } from '../support/awaitable.js';
 import { BatchQueue } from './batch-queue.js';
 import { BoundSql } from './bound-sql.js';
-import { Call } from './call.js';
+import { Call, type CallOwner } from './call.js';
 import { roundTripOf } from './round-trip.js';
 import type { Runtime } from './runtime.js';
+import type { ConnectionOptions } from './sender.js';
 import type { Savepoint } from './server-transaction.js';
 import { SessionCache } from './session-cache.js';
-import { SessionConnection, type ConnectionOptions } from './session-connection.js';
+import { SessionConnection } from './session-connection.js';
 import type { BatchResult } from './statement-operations.js';
 
 interface SessionOptions extends ConnectionOptions {
@@ -61,7 +62,7 @@ export class Session {
   }
 
   /** Registers a call, so that timeouts can cancel it and a shutdown waits for it. `finishCall` must follow. */
-  startCall(executorType: ExecutorType, owner?: object, signal?: AbortSignal): Call {
+  startCall(executorType: ExecutorType, owner?: CallOwner, signal?: AbortSignal): Call {
     const call = new Call(this.connection, executorType, owner, this.connection.hookedCall);
     if (signal) call.listenTo(signal);
     this.runtime.calls.add(call);
@@ -112,12 +113,13 @@ export class Session {
     }
   }
 
-  /** Sends a statement to the connection, through the plugins' `statement` hooks if there are any. */
-  send(call: Call, boundSql: BoundSql): Promise<Outcome> {
+  /** Sends a statement through the plugins' `statement` hooks. `SessionConnection.send` explains `isOneOfMany`. */
+  send(call: Call, boundSql: BoundSql, isOneOfMany = false): Promise<Outcome> {
     const { connection, runtime } = this;
-    if (!runtime.plugins.hasStatementHooks) return connection.send(call, roundTripOf('execute', call, boundSql));
+    if (!runtime.plugins.hasStatementHooks)
+      return connection.send(call, roundTripOf('execute', call, boundSql), isOneOfMany);
     return runtime.plugins.statement(call, boundSql, (changed) =>
-      connection.send(call, roundTripOf('execute', call, changed)),
+      connection.send(call, roundTripOf('execute', call, changed), isOneOfMany),
     );
   }
 

@@ -44,10 +44,18 @@ async function createTelemetry(
 
 /** Warns of each statement whose round trip takes `limitMs` or more, whether it succeeds or not. */
 function slowStatementLog(limitMs: number, textOf: QueryText, logger: MybatisLogger): Observer {
+  /** A statement is named once for a shared round trip, however often it runs in it. */
+  const named = new WeakMap<object, Set<string>>();
   const report = (event: StatementEvent, elapsedMs: number, hasFailed: boolean): void => {
-    const { statement, batchSize, isReplica } = event;
+    const { statement, batchSize, pipeline, isReplica } = event;
+    if (pipeline) {
+      const ids = named.get(pipeline) ?? new Set();
+      if (ids.has(statement.id)) return;
+      named.set(pipeline, ids.add(statement.id));
+    }
     const batch = batchSize !== undefined && `batch of ${batchSize}`;
-    const facts = [`${Math.round(elapsedMs)} ms`, batch, isReplica && 'on a replica', hasFailed && 'failed'];
+    const shared = pipeline && `in a round trip of ${pipeline.length} statements`;
+    const facts = [`${Math.round(elapsedMs)} ms`, batch, shared, isReplica && 'on a replica', hasFailed && 'failed'];
     const sql = textOf(event).replace(/\s+/g, ' ').trim();
     logger.warn(`Slow statement ${statement.id} (${facts.filter(Boolean).join(', ')}): ${sql}`, statement.id);
   };

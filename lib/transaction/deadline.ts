@@ -19,6 +19,7 @@ export class Deadline {
   /** Makes `scope` the one to abort. */
   watch(scope: Scope): void {
     this.#scope = scope;
+    scope.hasDeadline = true;
     if (this.#reason) scope.abort(this.#reason);
   }
 

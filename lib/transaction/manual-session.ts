@@ -5,7 +5,7 @@ import type { Call } from '../session/call.js';
 import { execute, type Request } from '../session/executor.js';
 import { FairLock } from '../session/fair-lock.js';
 import type { Runtime } from '../session/runtime.js';
-import type { ConnectionOptions } from '../session/session-connection.js';
+import type { ConnectionOptions } from '../session/sender.js';
 import { Session } from '../session/session.js';
 import type { SqlSession } from '../session/sql-session.js';
 import type { ReadOptions } from '../session/statement-operations.js';

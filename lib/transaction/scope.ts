@@ -29,6 +29,8 @@ export class Scope {
   /** It, or a scope that is part of it, has sent or queued a write. */
   hasWritten = false;
   isRunning = true;
+  /** It has a timeout or a signal of its own. */
+  hasDeadline = false;
   /** Its position in the set of scopes that own a transaction. */
   index = 0;
   #abortReason: ErrorFactory | undefined;
@@ -44,6 +46,12 @@ export class Scope {
   /** It began its transaction or savepoint, rather than joined it. */
   get isOwner(): boolean {
     return this.transaction !== this.options.parent?.transaction;
+  }
+
+  /** The nearest scope that can be cancelled apart from those around it. */
+  get cancellationGroup(): Scope {
+    const { parent } = this.options;
+    return parent && !this.hasDeadline && !this.isOwner ? parent.cancellationGroup : this;
   }
 
   /** Inside a NESTED scope: the scope that was current where it began. */

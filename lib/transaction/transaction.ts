@@ -4,7 +4,7 @@ import { messageOf } from '../errors/mybatis-error.js';
 import { TransactionError } from '../errors/transaction-error.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { ExecutorType } from '../mapping/settings.js';
-import type { Call } from '../session/call.js';
+import type { Call, CallOwner } from '../session/call.js';
 import { execute, type Request } from '../session/executor.js';
 import type { Savepoint } from '../session/server-transaction.js';
 import type { Session } from '../session/session.js';
@@ -16,7 +16,7 @@ import { TransactionHooks } from './transaction-hooks.js';
 const ROLLBACK_GRACE_MS = 100;
 
 /** What a transaction needs of a `Scope` that runs in it. */
-interface Participant {
+interface Participant extends CallOwner {
   readonly transaction: Transaction | undefined;
   readonly options: { readonly executorType: ExecutorType };
   readonly hasWritten: boolean;

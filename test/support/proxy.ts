@@ -18,17 +18,26 @@ interface Trap {
   readonly sprung: () => void;
 }
 
+/** Counts the answers that a client waits for one after another. While it is on, answers are delayed. */
+interface Meter {
+  isOn: boolean;
+  waits: number;
+}
+
 /** One client's connection. */
 class Link {
   #held: (() => void)[] | undefined;
   #atNextReply: (() => void) | undefined;
+  #depth = 0;
 
   constructor(
     readonly client: Socket,
     readonly server: Socket,
     takeTrap: (text: string) => Trap | undefined,
+    private readonly meter: Meter,
   ) {
     client.on('data', (chunk: Buffer) => {
+      this.#depth = meter.waits + 1;
       const trap = takeTrap(chunk.toString('latin1'));
       if (trap) this.#arm(trap);
       this.#pass(() => server.write(chunk));
@@ -36,7 +45,7 @@ class Link {
     server.on('data', (chunk) => {
       this.#atNextReply?.();
       this.#atNextReply = undefined;
-      this.#pass(() => client.write(chunk));
+      this.#pass(() => this.#answer(chunk));
     });
     client.on('close', () => this.#pass(() => server.end())).on('error', () => {});
     server.on('close', () => this.#pass(() => client.end())).on('error', () => {});
@@ -55,6 +64,17 @@ class Link {
     const held = this.#held;
     this.#held = undefined;
     held?.forEach((step) => step());
+  }
+
+  /** An answer is one wait later than the newest answer that the client had when it asked. */
+  #answer(chunk: Buffer): void {
+    const { meter } = this;
+    if (!meter.isOn) return void this.client.write(chunk);
+    const depth = this.#depth;
+    setTimeout(() => {
+      meter.waits = Math.max(meter.waits, depth);
+      this.client.write(chunk);
+    }, 1);
   }
 
   #arm({ moment, fault, sprung }: Trap): void {
@@ -79,6 +99,7 @@ export class TcpProxy {
   #state: 'open' | 'frozen' | 'refusing' = 'open';
   readonly #links = new Set<Link>();
   readonly #traps: Trap[] = [];
+  readonly #meter: Meter = { isOn: false, waits: 0 };
 
   get openConnections(): number {
     return this.clientAddresses.length;
@@ -121,6 +142,17 @@ export class TcpProxy {
     this.#links.forEach((link) => link.thaw());
   }
 
+  /** How often `work` waits for the server, one wait after another. Warm the connection up first. */
+  async countRoundTrips(work: () => unknown): Promise<number> {
+    Object.assign(this.#meter, { isOn: true, waits: 0 });
+    try {
+      await work();
+      return this.#meter.waits;
+    } finally {
+      this.#meter.isOn = false;
+    }
+  }
+
   /** Drops the next connection whose client sends `pattern`. Resolves when that has happened. */
   cutAt(pattern: string | RegExp, moment: Moment = 'before'): Promise<void> {
     return new Promise((sprung) => this.#traps.push({ pattern, moment, fault: (link) => link.cut(), sprung }));
@@ -136,7 +168,7 @@ export class TcpProxy {
     if (this.#state === 'refusing') return void client.destroy();
     const port = Number(target.port || (DEFAULT_PORTS[target.protocol] ?? 5432));
     const server = connect({ host: target.hostname, port, noDelay: true });
-    const link = new Link(client, server, (text) => this.#takeTrap(text));
+    const link = new Link(client, server, (text) => this.#takeTrap(text), this.#meter);
     if (this.#state === 'frozen') link.freeze();
     this.#links.add(link);
   }
