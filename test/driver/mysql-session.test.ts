@@ -112,7 +112,8 @@ describeDatabases('a connection', ['mysql'], (db) => {
   });
 
   it('says which column label mysql2 has refused', async () => {
-    const { value } = await open(db.url);
+    expect(await (await open(db.url)).value('select 1 as __proto__')).toBe(1);
+    const { value } = await open(`${db.url}?useServerPrepStmts=true`);
     await expect(value('select 1 as __proto__')).rejects.toThrow(/labelled __proto__\. Give that column another/);
     expect(await value('select 1')).toBe(1);
   });

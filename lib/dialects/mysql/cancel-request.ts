@@ -18,9 +18,10 @@ export interface CancelTarget {
 
 /**
  * If no KILL can be sent, `kill` drops the connection, and `try` lets the statement finish. `watch` sends no KILL and
- * only limits the wait, for a statement such as COMMIT.
+ * only limits the wait, for a statement such as COMMIT. `kill-each` is `kill` for statements that were sent together and
+ * need a KILL each. It also drops the connection if that takes too long.
  */
-export type CancelMode = 'kill' | 'try' | 'watch';
+export type CancelMode = 'kill' | 'kill-each' | 'try' | 'watch';
 
 const SILENCE_MS = 3000;
 const FIRST_PAUSE_MS = 50;
@@ -33,16 +34,16 @@ export class CancelRequest {
 
   constructor(
     private readonly target: CancelTarget,
-    mode: CancelMode,
+    private readonly mode: CancelMode,
   ) {
     let seen = target.bytesRead;
     this.#watchdog = setInterval(() => {
-      if (target.bytesRead === seen) this.#drop();
+      if (target.bytesRead === seen || mode === 'kill-each') this.#drop();
       seen = target.bytesRead;
     }, SILENCE_MS);
     if (mode === 'watch') return;
     this.#killUntilEnded().catch(() => {
-      if (mode === 'kill' && !this.#ended.signal.aborted) this.#drop();
+      if (mode !== 'try' && !this.#ended.signal.aborted) this.#drop();
       else this.#resume();
     });
   }
@@ -76,7 +77,7 @@ export class CancelRequest {
       for (let pause = FIRST_PAUSE_MS; !signal.aborted; pause *= 2) {
         await (this.#lastKill = connection.kill());
         this.#resume();
-        await sleep(pause, undefined, { signal });
+        await sleep(this.mode === 'kill-each' ? 1 : pause, undefined, { signal });
       }
     } finally {
       await connection.close();

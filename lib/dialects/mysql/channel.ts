@@ -3,15 +3,12 @@ import type { DatabaseError } from '../../errors/database-error.js';
 import type { ResultSet } from '../../types/result-set.js';
 import type { ColumnReader } from './mysql-columns.js';
 import { connectionLost, NODE_NOT_READY, statementCancelled, statementError } from './mysql-errors.js';
-import type { Client, ClientError, Field, Header } from './mysql2.js';
+import { logOut, type Client, type ClientError, type Field } from './mysql2.js';
 import { CancelRequest, type KillConnection, type CancelMode } from './cancel-request.js';
+import type { MysqlConfig } from './mysql-config.js';
+import { NO_REPLY, replyOf, type Reply } from './reply.js';
+import { TextQuery } from './text-query.js';
 import { TransactionMonitor } from './transaction-monitor.js';
-
-/** All that the server answered to one text. */
-export interface Reply {
-  readonly resultSets: readonly ResultSet[];
-  readonly headers: readonly Header[];
-}
 
 /** Takes the answer to one text. After an error, the reply is empty. */
 export type Done = (error: DatabaseError | undefined, reply: Reply) => void;
@@ -23,15 +20,13 @@ export interface RowSink {
 }
 
 const NONE: readonly never[] = [];
-const NO_REPLY: Reply = { resultSets: NONE, headers: NONE };
 const NO_ROWS: ResultSet = { columns: NONE, rows: NONE };
 const IN_TRANSACTION = 1;
 const AUTOCOMMIT = 2;
 const ABANDON_PAUSE_MS = 1000;
-const CLOSE_TIMEOUT_MS = 1000;
 
 /**
- * Sends one text at a time through mysql2, and makes sure that each is answered exactly once. Every answer is shown to
+ * Makes one round trip at a time through mysql2, and makes sure that each ends exactly once. Every answer is shown to
  * `monitor`, and nothing is sent while that says that the transaction is lost.
  */
 export class Channel {
@@ -46,14 +41,21 @@ export class Channel {
   #done: Done | undefined;
   #isCancellable = false;
   #isPrepared = false;
+  /** Each text of the round trip has a packet of its own, so a KILL stops only one of them. */
+  #hasSeveralPackets = false;
+  /** Only mysql2's own query can send a file for LOAD DATA LOCAL. */
+  readonly #usesTextQuery: boolean;
   #cancelRequest: CancelRequest | undefined;
   #closeCause: ClientError | undefined;
 
   constructor(
     private readonly client: Client,
     readonly columns: ColumnReader,
-    socketTimeoutMs?: number,
+    { socketTimeoutMs, driverOptions }: MysqlConfig,
+    /** Whether `sendAll` works with this version of mysql2. */
+    readonly canSendAll: boolean,
   ) {
+    this.#usesTextQuery = canSendAll && !driverOptions.infileStreamFactory;
     client.on('error', (cause: ClientError) => this.destroy(cause));
     if (socketTimeoutMs === undefined) return;
     client.stream.setTimeout(socketTimeoutMs).on('timeout', () => {
@@ -65,6 +67,10 @@ export class Channel {
   /** The id that the login gave. Behind a proxy, it is the proxy's own. */
   get threadId(): number {
     return this.client.threadId;
+  }
+
+  get isCompressed(): boolean {
+    return Boolean(this.client.config.compress);
   }
 
   get bytesRead(): number {
@@ -90,7 +96,31 @@ export class Channel {
     if (!this.#start(done, true)) return;
     this.#isPrepared = values !== undefined;
     if (values) this.client.execute(sql, values as ExecuteValues, this.#onAnswer);
+    else if (this.#usesTextQuery) this.#sendText(sql);
     else this.client.query('?', [sql], this.#onAnswer);
+  }
+
+  /** Sends texts as `TextQuery` does. `onReply` gets each reply up to the first error, and `done` gets that error. */
+  sendAll(
+    texts: string[],
+    isJoined: boolean,
+    isCancellable: boolean,
+    onReply: (reply: Reply) => void,
+    done: Done,
+  ): void {
+    let failure: DatabaseError | undefined;
+    if (!this.#start((error) => done(failure ?? error, NO_REPLY), isCancellable)) return;
+    this.#hasSeveralPackets = !isJoined && texts.length > 1;
+    const query = new TextQuery(this.client, this.columns, texts, isJoined, (cause, reply, isLast) => {
+      if (!this.#done) return;
+      // What has run after the transaction's end counts as refused.
+      if (this.monitor.isLost) failure ??= this.monitor.refusal();
+      const error = this.#observe(cause, failure);
+      failure ??= error;
+      if (!failure) onReply(reply);
+      if (isLast || error?.code === 'CONNECTION_LOST') this.#end(cause, error, NO_REPLY);
+    });
+    this.client.addCommand(query);
   }
 
   run(sql: string): Promise<Reply> {
@@ -101,7 +131,9 @@ export class Channel {
 
   /** Sends our own SQL, which is never killed: a half-done COMMIT would tell us nothing. */
   sendControl(sql: string, done: Done): void {
-    if (this.#start(done, false)) this.client.query(sql, this.#onAnswer);
+    if (!this.#start(done, false)) return;
+    if (this.#usesTextQuery) this.#sendText(sql);
+    else this.client.query(sql, this.#onAnswer);
   }
 
   /** Like `sendControl`, and resolves with the first result set, which is empty if there is none. */
@@ -148,7 +180,7 @@ export class Channel {
 
   cancel(): void {
     this.isCancelled = true;
-    this.#requestCancel('kill');
+    this.#requestCancel(this.#hasSeveralPackets ? 'kill-each' : 'kill');
   }
 
   /** Stops a stream that nobody reads. Reading pauses until the server is told, or it would only make more rows. */
@@ -167,11 +199,7 @@ export class Channel {
   async close(): Promise<void> {
     if (this.isOpen && !this.#done) {
       this.isOpen = false;
-      await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, CLOSE_TIMEOUT_MS);
-        this.client.stream.once('close', () => resolve(clearTimeout(timer)));
-        this.client.end();
-      });
+      await logOut(this.client);
     }
     this.destroy();
   }
@@ -195,7 +223,7 @@ export class Channel {
     }
     this.#done = done;
     this.#isCancellable = isCancellable;
-    this.#isPrepared = false;
+    this.#isPrepared = this.#hasSeveralPackets = false;
     return true;
   }
 
@@ -205,11 +233,23 @@ export class Channel {
     return isCancellable && this.isCancelled ? statementCancelled() : undefined;
   }
 
+  #sendText(sql: string): void {
+    this.client.addCommand(new TextQuery(this.client, this.columns, [sql], true, this.#onReply));
+  }
+
   readonly #onAnswer = (cause: ClientError | null, results?: unknown, fields?: unknown): void => {
-    const done = this.#done;
-    if (!done) return;
-    const error = this.#observe(cause);
-    const reply = results === undefined ? NO_REPLY : this.#replyOf(results, fields as Field[] | undefined);
+    const reply =
+      results === undefined ? NO_REPLY : replyOf(results, fields as Field[], this.columns, this.#isPrepared);
+    this.#onReply(cause, reply);
+  };
+
+  readonly #onReply = (cause: ClientError | null, reply: Reply): void => {
+    if (this.#done) this.#end(cause, this.#observe(cause), reply);
+  };
+
+  /** Takes the last answer of a round trip. */
+  #end(cause: ClientError | null, error: DatabaseError | undefined, reply: Reply): void {
+    const done = this.#done!;
     const isDisconnected = error?.code === 'CONNECTION_LOST';
     if (!isDisconnected && !this.#cancelRequest && !(error && this.monitor.needsStatus))
       return this.#finish(error, reply);
@@ -218,7 +258,7 @@ export class Channel {
     this.#isCancellable = false;
     if (isDisconnected) this.destroy(cause!);
     else void this.#followUp(error);
-  };
+  }
 
   /** The one point that every answer passes. `earlier` is the error that this answer follows up. */
   #observe(cause: ClientError | null, earlier?: DatabaseError): DatabaseError | undefined {
@@ -254,16 +294,5 @@ export class Channel {
     this.#cancelRequest?.dispose();
     this.#done = this.#cancelRequest = undefined;
     done?.(error, reply);
-  }
-
-  /** mysql2 gives a header, or rows, or for several results an array of both with a parallel array of fields. */
-  #replyOf(results: unknown, fields: readonly (Field | Field[] | undefined)[] | undefined): Reply {
-    if (fields === undefined) return { resultSets: NONE, headers: [results as Header] };
-    if (fields[0] !== undefined && !Array.isArray(fields[0])) {
-      const resultSet = this.columns.resultSet(fields as Field[], results as unknown[][], this.#isPrepared);
-      return { resultSets: [resultSet], headers: NONE };
-    }
-    const replies = (results as unknown[]).map((result, index) => this.#replyOf(result, fields[index] as Field[]));
-    return { resultSets: replies.flatMap((it) => it.resultSets), headers: replies.flatMap((it) => it.headers) };
   }
 }

@@ -49,6 +49,9 @@ export async function clientOptionsOf(config: MysqlConfig): Promise<ConnectionOp
     compress: config.useCompression,
     multipleStatements: config.allowMultiQueries,
     flags: [
+      // They would change the packets that `TextQuery` writes and reads.
+      '-CLIENT_QUERY_ATTRIBUTES',
+      '-DEPRECATE_EOF',
       ...(config.useAffectedRows ? ['-FOUND_ROWS'] : []),
       ...(driverOptions.infileStreamFactory ? [] : ['-LOCAL_FILES']),
     ],

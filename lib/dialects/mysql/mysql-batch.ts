@@ -1,25 +1,43 @@
 import type { Command, Outcome } from '../../driver/command.js';
 import { readInserts, type InsertShape } from './insert-shape.js';
 import { keyRows, type GivenKey, type KeyFinder } from './mysql-keys.js';
+import { CHUNK_BYTES, type MysqlPipeline } from './mysql-pipeline.js';
 import { withValues } from './mysql-values.js';
 import { isPlain, type StatementRunner } from './statement-runner.js';
+import { SEPARATOR } from './text-query.js';
 
 /** JDBC's count for a statement that succeeded, when the server has only told the total. */
 const SUCCESS_NO_INFO = -2;
-/** Longer statements gain nothing, and hold their locks for longer. */
-const CHUNK_BYTES = 1_000_000;
+const MAX_JOINED = 2000;
 
-/** Sends writes that have the same SQL: one by one, or with `rewriteBatchedStatements` many in each text. */
-export async function runBatch(runner: StatementRunner, commands: readonly Command[]): Promise<Outcome[]> {
+/** Sends writes that have the same SQL: many in each text, where the URL allows that. */
+export async function runBatch(
+  runner: StatementRunner,
+  pipeline: MysqlPipeline | undefined,
+  commands: readonly Command[],
+): Promise<Outcome[]> {
   const { config } = runner.session;
+  const unchanged = (): Promise<Outcome[]> => (pipeline ? pipelined(pipeline, commands) : oneByOne(runner, commands));
   const native = config.rewriteBatchedStatements && commands.length > 1 && runner.toNative(commands[0]!);
-  if (!native || !isPlain(native) || native.isCompound) return oneByOne(runner, commands);
+  if (!native || !isPlain(native) || native.isCompound) return unchanged();
   const { analysis, keys } = native.command;
   const [insert, another] = readInserts(analysis);
   // The rewriting might separate the two ends of a comment that the server runs.
-  if (insert?.isRepeatable && !another && !/\/\*M?!/.test(native.sql)) return asOneInsert(runner, commands, insert);
+  if (insert?.isRepeatable && !another && !/\/\*M?!/.test(native.sql)) {
+    return (await asOneInsert(runner, commands, insert)) ?? unchanged();
+  }
   const mayJoin = config.allowMultiQueries && !keys && !analysis.terms.some(({ text }) => text === 'RETURNING');
-  return mayJoin && native.kind === 'write' ? asOneText(runner, commands) : oneByOne(runner, commands);
+  return mayJoin && native.kind === 'write' ? asOneText(runner, commands) : unchanged();
+}
+
+async function pipelined(pipeline: MysqlPipeline, commands: readonly Command[]): Promise<Outcome[]> {
+  const all: Outcome[] = [];
+  while (all.length < commands.length) {
+    const { outcomes, error } = await pipeline.run(commands.slice(all.length, all.length + MAX_JOINED), undefined);
+    if (error) throw error;
+    all.push(...outcomes);
+  }
+  return all;
 }
 
 async function oneByOne(runner: StatementRunner, commands: readonly Command[]): Promise<Outcome[]> {
@@ -34,23 +52,23 @@ async function asOneText(runner: StatementRunner, commands: readonly Command[]):
   const texts = commands.map(({ values }) => runner.textOf(native, values));
   const outcomes: Outcome[] = [];
   for (const chunk of chunksOf(texts, session.maxPacketBytes, 0)) {
-    // The line break ends a comment at the end of the statement.
-    const { headers } = await session.channel.run(session.checkSize(chunk.join('\n;')));
+    const { headers } = await session.channel.run(session.checkSize(chunk.join(SEPARATOR)));
     runner.transaction.afterWrite();
     for (const { affectedRows } of headers) outcomes.push({ resultSets: [], affectedRows });
   }
   return outcomes;
 }
 
+/** It sends nothing, and gives undefined, if the keys are wanted and would not be certain. */
 async function asOneInsert(
   runner: StatementRunner,
   commands: readonly Command[],
   shape: InsertShape,
-): Promise<Outcome[]> {
+): Promise<Outcome[] | undefined> {
   const { session, keys } = runner;
   const { sql, placeholderOffsets, command } = runner.toNative(commands[0]!);
   const given = command.keys && (await givenKeysOf(keys, commands, shape));
-  if (command.keys && !given) return oneByOne(runner, commands);
+  if (command.keys && !given) return undefined;
 
   const { rows, rowsStart, rowsEnd } = shape;
   const [head, tail] = [sql.slice(0, rowsStart), sql.slice(rowsEnd)];

@@ -1,5 +1,6 @@
 import { boundedCache } from '../../support/bounded-cache.js';
 import type { Column, ColumnKind, ResultSet } from '../../types/result-set.js';
+import { ColumnDefinitions } from './column-definitions.js';
 import type { MysqlConfig } from './mysql-config.js';
 import type { Field } from './mysql2.js';
 
@@ -29,22 +30,29 @@ const MAX_LAYOUTS = 2000;
 
 /** Describes results. Equal columns get the same array, which lets the layers above reuse their work. */
 export class ColumnReader {
+  readonly definitions: ColumnDefinitions;
   readonly #tinyIsBoolean: boolean;
   readonly #wantsZeroDateAsNull: boolean;
   readonly #byHash = boundedCache<number, readonly Column[]>(MAX_LAYOUTS);
 
-  constructor({ tinyInt1isBit, wantsZeroDateAsNull }: MysqlConfig) {
+  constructor({ tinyInt1isBit, wantsZeroDateAsNull }: MysqlConfig, encodings: readonly string[]) {
+    this.definitions = new ColumnDefinitions((fields) => this.#columns(fields, false), encodings);
     this.#tinyIsBoolean = tinyInt1isBit;
     this.#wantsZeroDateAsNull = wantsZeroDateAsNull;
   }
 
   resultSet(fields: readonly Field[], rows: unknown[][], isPrepared: boolean): ResultSet {
+    return { columns: this.#columns(fields, isPrepared), rows: this.convert(fields, rows, isPrepared) };
+  }
+
+  /** Changes the cells that the protocol does not give as the layers above expect them. */
+  convert(fields: readonly Field[], rows: unknown[][], isPrepared: boolean): unknown[][] {
     for (let index = 0; index < fields.length; index++) {
       const { columnType, columnLength, decimals } = fields[index]!;
       if (columnType === BIT && columnLength === 1) convert(rows, index, (cell: Buffer) => cell[0]! & 1);
       else if (columnType === FLOAT && isPrepared) convert(rows, index, (cell: number) => shortestOf(cell, decimals));
     }
-    return { columns: this.#columns(fields, isPrepared), rows };
+    return rows;
   }
 
   #columns(fields: readonly Field[], isPrepared: boolean): readonly Column[] {

@@ -6,6 +6,7 @@ export interface MysqlConfig extends ServerConfig {
   readonly kind: 'mysql' | 'mariadb';
   readonly allowMultiQueries: boolean;
   readonly rewriteBatchedStatements: boolean;
+  readonly pipelining: boolean;
   readonly useServerPrepStmts: boolean;
   readonly useAffectedRows: boolean;
   readonly useCompression: boolean;
@@ -56,6 +57,7 @@ export function readMysqlConfig(
     kind,
     allowMultiQueries: parameters.flag('allowMultiQueries', 'multipleStatements') ?? false,
     rewriteBatchedStatements: parameters.flag('rewriteBatchedStatements') ?? false,
+    pipelining: parameters.lenient('pipelining', (name) => parameters.flag(name)) ?? true,
     useServerPrepStmts: parameters.flag('useServerPrepStmts') ?? false,
     useAffectedRows: parameters.flag('useAffectedRows') ?? false,
     useCompression: parameters.flag('useCompression') ?? false,

@@ -1,12 +1,13 @@
 import { DatabaseError, DeadlockError } from '../../errors/database-error.js';
 import type { ParameterizedSql } from '../../sql/parameterized-sql.js';
 import type { SqlSyntax } from '../../sql/sql-syntax.js';
-import type { Command, Outcome, RowCursor } from '../../driver/command.js';
+import type { Command, Outcome, PipelineResult, RowCursor } from '../../driver/command.js';
 import type { Borrower, Connection, ServerRole, TransactionMode, TransactionState } from '../../driver/connection.js';
 import { cursorOver } from '../../driver/outcomes.js';
 import type { Description } from '../../driver/description.js';
 import { runBatch } from './mysql-batch.js';
 import { MysqlCursor } from './mysql-cursor.js';
+import { MysqlPipeline } from './mysql-pipeline.js';
 import { describeStatements } from './describe-statements.js';
 import type { MysqlTransaction } from './mysql-transaction.js';
 import type { ServerSession } from './server-session.js';
@@ -21,7 +22,9 @@ const READ_ONLY_TRANSACTION = 1792;
 /** One connection to MySQL or MariaDB. */
 export class MysqlConnection implements Connection {
   borrower: Borrower | undefined;
+  readonly executePipeline: Connection['executePipeline'];
   readonly #channel: Channel;
+  readonly #pipeline: MysqlPipeline | undefined;
   readonly #session: ServerSession;
   readonly #transaction: MysqlTransaction;
   /** The cursor that occupies the connection. */
@@ -34,6 +37,11 @@ export class MysqlConnection implements Connection {
     this.#session = runner.session;
     this.#channel = runner.session.channel;
     this.#transaction = runner.transaction;
+    const pipeline = (this.#pipeline = runner.session.mayPipeline ? new MysqlPipeline(runner) : undefined);
+    this.executePipeline =
+      pipeline &&
+      ((commands, begin) =>
+        this.#call(() => pipeline.run(commands, begin && this.#modeOf(begin))).then(this.#afterPipeline));
   }
 
   /** For the type reader, which prepares statements of its own. */
@@ -75,7 +83,8 @@ export class MysqlConnection implements Connection {
   }
 
   executeBatch(commands: readonly Command[]): Promise<Outcome[]> {
-    return this.#statement(() => runBatch(this.runner, commands));
+    const pipeline = this.#session.config.allowMultiQueries ? this.#pipeline : undefined;
+    return this.#statement(() => runBatch(this.runner, pipeline, commands));
   }
 
   openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor> {
@@ -98,9 +107,7 @@ export class MysqlConnection implements Connection {
   }
 
   begin(mode: TransactionMode): Promise<void> {
-    return this.#call(() =>
-      this.#transaction.begin(this.#session.config.readOnly ? { ...mode, readOnly: true } : mode),
-    );
+    return this.#call(() => this.#transaction.begin(this.#modeOf(mode)));
   }
 
   commit(): Promise<void> {
@@ -150,6 +157,10 @@ export class MysqlConnection implements Connection {
     this.#channel.destroy();
   }
 
+  #modeOf(mode: TransactionMode): TransactionMode {
+    return this.#session.config.readOnly ? { ...mode, readOnly: true } : mode;
+  }
+
   /** Starts a call, once the connection is free for it. */
   #call<T>(work: () => Promise<T>): Promise<T> {
     this.#channel.isCancelled = false;
@@ -167,14 +178,25 @@ export class MysqlConnection implements Connection {
     return result;
   };
 
-  /** A conflict wins over the statement's own error: the caller can't go on after it, and can retry. */
   readonly #onFailure = (error: unknown): never => {
+    throw this.#errorToReport(error);
+  };
+
+  readonly #afterPipeline = (result: PipelineResult): PipelineResult => {
+    const { outcomes, error } = result;
+    if (error) return { outcomes, error: this.#errorToReport(error) };
+    const cause = this.#channel.monitor.takeUnreported();
+    return cause ? { outcomes: outcomes.slice(0, -1), error: cause } : result;
+  };
+
+  /** A conflict wins over the statement's own error: the caller can't go on after it, and can retry. */
+  #errorToReport(error: unknown): unknown {
     const isReadOnlyByChoice = this.#session.config.readOnly || this.#transaction.isReadOnly;
     if (error instanceof DatabaseError && error.code === 'READ_ONLY' && !isReadOnlyByChoice) {
       this.#wasWriteRefused = true;
       this.#isOnWrongServer ||= error.vendorCode !== READ_ONLY_TRANSACTION || this.serverRole.isReadOnly;
     }
     const cause = this.#channel.monitor.takeUnreported();
-    throw cause instanceof DeadlockError ? cause : error;
-  };
+    return cause instanceof DeadlockError ? cause : error;
+  }
 }

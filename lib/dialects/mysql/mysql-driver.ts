@@ -11,7 +11,7 @@ import { clientOptionsOf, connectSocket, DRIVER_OPTIONS } from './client-options
 import { ColumnReader } from './mysql-columns.js';
 import { MysqlConnection } from './mysql-connection.js';
 import { connectError } from './mysql-errors.js';
-import { loadMysql2, type Client, type ClientError } from './mysql2.js';
+import { loadMysql2, watchForCommandSupport, type Client, type ClientError } from './mysql2.js';
 import { ServerSession } from './server-session.js';
 import { readServerStatus } from './server-status.js';
 import { StatementRunner } from './statement-runner.js';
@@ -21,12 +21,15 @@ import { Channel } from './channel.js';
 const FINGERPRINTED = ['username', 'initSql', 'sessionVariables', 'collation', 'tinyInt1isBit'];
 /** With the mode `preferred`, these failures lead to a second attempt without TLS. */
 const NO_TLS = ['HANDSHAKE_NO_SSL_SUPPORT', 'HANDSHAKE_SSL_ERROR'];
+const UNKNOWN_MYSQL2 =
+  'This version of mysql2 has changed in a way that nestjs-mybatis does not know. Statements still work, but they are ' +
+  'slower and are sent one at a time. Update nestjs-mybatis, or install mysql2 3.27.';
 
 /** Opens connections to one MySQL or MariaDB host. */
 export class MysqlDriver implements Driver {
   readonly configFingerprint: string;
   readonly identity: DatabaseIdentity;
-  readonly #columns: ColumnReader;
+  #columns: ColumnReader | undefined;
   readonly #attempts: ConnectAttempts;
   readonly #warnings = new Set<string>();
   /** The server had no TLS, so it is not asked for it again until a connection fails. */
@@ -37,7 +40,6 @@ export class MysqlDriver implements Driver {
     const { kind, host, port, socketPath, database } = config;
     this.configFingerprint = JSON.stringify(config, FINGERPRINTED);
     this.identity = { system: kind, host: socketPath ?? host, port: socketPath ? undefined : port, database };
-    this.#columns = new ColumnReader(config);
     this.#attempts = new ConnectAttempts(config.connectTimeoutMs);
   }
 
@@ -73,8 +75,7 @@ export class MysqlDriver implements Driver {
     try {
       return await this.#attempts.run(async (signal) => {
         const options = await clientOptionsOf(this.config);
-        const client = await this.#logIn(this.#skipsTls ? { ...options, ssl: undefined } : options, signal);
-        return prepare(new Channel(client, this.#columns, this.config.socketTimeoutMs));
+        return prepare(await this.#logIn(this.#skipsTls ? { ...options, ssl: undefined } : options, signal));
       });
     } catch (error) {
       this.#skipsTls = false;
@@ -82,17 +83,20 @@ export class MysqlDriver implements Driver {
     }
   }
 
-  async #logIn(options: ConnectionOptions, signal: AbortSignal): Promise<Client> {
-    const { createConnection } = await loadMysql2();
+  async #logIn(options: ConnectionOptions, signal: AbortSignal): Promise<Channel> {
+    const { createConnection, CharsetToEncoding } = await loadMysql2();
+    const columns = (this.#columns ??= new ColumnReader(this.config, CharsetToEncoding));
     signal.throwIfAborted();
     const client = createConnection({ stream: () => connectSocket(options), ...options }) as Client;
+    const supportsCommands = watchForCommandSupport(client);
     const drop = (): void => void client.stream.destroy();
     // mysql2 gives TLS no name for an address, and Node would then check the certificate against "localhost".
     if (options.ssl && isIP(this.config.host)) Object.assign(client.stream, { _host: this.config.host });
     signal.addEventListener('abort', drop);
     try {
       await new Promise((resolve, reject) => client.on('error', reject).once('connect', resolve));
-      return client;
+      if (!supportsCommands()) this.#warnOnce(UNKNOWN_MYSQL2);
+      return new Channel(client, columns, this.config, supportsCommands());
     } catch (error) {
       drop();
       const maySkipTls = options.ssl && this.config.tls.mode === 'preferred';

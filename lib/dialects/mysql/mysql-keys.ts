@@ -7,7 +7,8 @@ import { readInserts, type Cell, type InsertShape } from './insert-shape.js';
 import type { Header } from './mysql2.js';
 import type { ServerSession } from './server-session.js';
 import { readStatusVariable } from './server-status.js';
-import type { Reply, Channel } from './channel.js';
+import type { Channel } from './channel.js';
+import type { Reply } from './reply.js';
 
 /** What a row gives for the auto-increment column: its own key, a request for a new one, or an expression. */
 export type GivenKey = bigint | 'generate' | 'unknown';

@@ -12,6 +12,12 @@ const NO_SUCH_SAVEPOINT = 1305;
 /** If the transaction is gone after one of these, the server rolled it back. */
 const ROLLBACK_CODES: readonly unknown[] = ['SERIALIZATION_FAILURE', 'LOCK_TIMEOUT'];
 
+/** The statements that begin a transaction. */
+export function openingOf({ isolation, readOnly }: TransactionMode): [string, ...string[]] {
+  const start = readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION';
+  return isolation === undefined ? [start] : [`SET TRANSACTION ISOLATION LEVEL ${isolation.replace('_', ' ')}`, start];
+}
+
 /** Begins and ends the transaction of one connection, and notices when one of the user's statements ends it. */
 export class MysqlTransaction {
   readonly #channel: Channel;
@@ -47,9 +53,14 @@ export class MysqlTransaction {
   }
 
   begin(mode: TransactionMode): Promise<void> {
-    if (mode.isolation === undefined) return this.#start(mode);
-    const setIsolation = this.#channel.control(`SET TRANSACTION ISOLATION LEVEL ${mode.isolation.replace('_', ' ')}`);
-    return setIsolation.then(() => this.#start(mode));
+    const [first, second] = openingOf(mode);
+    return second ? this.#channel.control(first).then(() => this.#start(second, mode)) : this.#start(first, mode);
+  }
+
+  /** Notes that the server has confirmed the statements of `openingOf`. */
+  afterBegin(mode: TransactionMode): void {
+    this.#mode = mode;
+    this.#monitor.expected = 'open';
   }
 
   commit(): Promise<void> {
@@ -125,17 +136,15 @@ export class MysqlTransaction {
     return undefined;
   }
 
-  #start(mode: TransactionMode): Promise<void> {
+  #start(sql: string, mode: TransactionMode): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.#channel.sendControl(mode.readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION', (error) => {
+      this.#channel.sendControl(sql, (error) => {
         if (error) {
           // The isolation level would be left for the next transaction.
           this.#channel.destroy();
           return reject(error);
         }
-        this.#mode = mode;
-        this.#monitor.expected = 'open';
-        resolve();
+        resolve(this.afterBegin(mode));
       });
     });
   }

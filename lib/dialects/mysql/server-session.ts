@@ -42,6 +42,8 @@ export class ServerSession {
   maxPacketBytes = 0;
   serverName = '';
   isMariadb = false;
+  /** A proxy such as ProxySQL gives the login an id of its own. */
+  isBehindProxy = false;
   /** A statement may have changed the settings, and they have not been read since. */
   isStale = false;
   /** The SQL mode has changed. Statements that were prepared earlier would still use the old one. */
@@ -77,6 +79,14 @@ export class ServerSession {
   /** The clocks have changed since the fallback offset was set. */
   get hasOldOffset(): boolean {
     return this.#fallbackOffset !== undefined && this.#fallbackOffset !== this.zone.offsetAt(Date.now());
+  }
+
+  /** Whether several statements may share a round trip. */
+  get mayPipeline(): boolean {
+    // A proxy routes a text by its first statement, and may not expect a packet before it has answered the last one.
+    if (!this.config.pipelining || !this.channel.canSendAll || this.isBehindProxy) return false;
+    // Aurora may lose such a packet. With compression, mysql2 can't follow the numbers of the answers.
+    return this.config.allowMultiQueries || !(this.status.isAurora || this.channel.isCompressed);
   }
 
   async setUp(): Promise<void> {
@@ -119,8 +129,9 @@ export class ServerSession {
     this.maxPacketBytes = Number(maxPacketBytes);
     this.serverName = serverName;
     this.isMariadb = version.includes('MariaDB');
-    // A proxy gives the login an id of its own. After the SET, ProxySQL would keep the connection on one server.
-    this.#needsLongerTimeout = Number(writeTimeout) < STREAMING_TIMEOUT_SECONDS && Number(id) === this.channel.threadId;
+    this.isBehindProxy = Number(id) !== this.channel.threadId;
+    // After the SET, ProxySQL would keep the connection on one server.
+    this.#needsLongerTimeout = Number(writeTimeout) < STREAMING_TIMEOUT_SECONDS && !this.isBehindProxy;
     this.isStale = false;
     this.hasNewMode ||= mode !== (this.#mode ??= mode);
     this.#hasNewZoneOrDatabase = zoneAndDatabase !== (this.#zoneAndDatabase ??= zoneAndDatabase);

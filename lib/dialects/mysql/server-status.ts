@@ -5,6 +5,7 @@ import type { Channel } from './channel.js';
 export interface ServerStatus {
   readonly role: ServerRole;
   readonly isGalera: boolean;
+  readonly isAurora: boolean;
   /** Why a Galera node takes no statements. Such a node still takes logins, pings, SET and `SELECT 1`. */
   readonly notReadyReason: string | undefined;
   /** The Galera node would answer selects with old data after it is cut off. */
@@ -14,7 +15,7 @@ export interface ServerStatus {
 /** `super_read_only` turns `read_only` on as well. An Aurora reader has `innodb_read_only`. */
 const READ_ONLY_VARIABLES = ['read_only', 'innodb_read_only', 'transaction_read_only', 'tx_read_only'];
 const GALERA_VARIABLES = ['wsrep_on', 'wsrep_provider', 'wsrep_reject_queries', 'wsrep_dirty_reads'];
-const NAMES = [...READ_ONLY_VARIABLES, ...GALERA_VARIABLES].map((name) => `'${name}'`).join(', ');
+const NAMES = [...READ_ONLY_VARIABLES, ...GALERA_VARIABLES, 'aurora_version'].map((name) => `'${name}'`).join(', ');
 // Unlike a select, SHOW does not fail where a server lacks one of the variables.
 const SHOW_VARIABLES = `SHOW GLOBAL VARIABLES WHERE Variable_name IN (${NAMES})`;
 
@@ -33,6 +34,7 @@ export async function readServerStatus(channel: Channel): Promise<ServerStatus> 
   return {
     role: { isReadOnly, isStandby: isReadOnly },
     isGalera,
+    isAurora: variables.has('aurora_version'),
     notReadyReason,
     allowsDirtyReads: isGalera && isOn('wsrep_dirty_reads'),
   };

@@ -10,7 +10,8 @@ import { MysqlTransaction } from './mysql-transaction.js';
 import { literalOf, parameterOf, quoteForAnyMode, Variable, withValues } from './mysql-values.js';
 import { RowCounts } from './row-counts.js';
 import type { ServerSession } from './server-session.js';
-import type { Done, Reply, Channel } from './channel.js';
+import type { Done, Channel } from './channel.js';
+import type { Reply } from './reply.js';
 
 /** A command without its JDBC escapes. */
 export interface NativeCommand extends NativeSql {
@@ -57,11 +58,22 @@ export class StatementRunner {
     return new Promise((resolve, reject) => {
       this.#sendPlain(native, (error, reply) => {
         if (error) return reject(error);
-        if (native.kind !== 'read' || native.command.writes) this.transaction.afterWrite();
-        if (this.#channel.isCancelled && isWaitingRead(native)) reject(statementCancelled());
-        else resolve(this.#outcomeOf(native, reply));
+        resolve(this.afterPlain(native, reply));
       });
     });
+  }
+
+  /** Notes a plain command that the server has run, and gives its outcome. */
+  afterPlain(native: NativeCommand, reply: Reply): Outcome | Promise<Outcome> {
+    if (native.kind !== 'read' || native.command.writes) this.transaction.afterWrite();
+    if (this.#channel.isCancelled && isWaitingRead(native)) return Promise.reject(statementCancelled());
+    return this.#outcomeOf(native, reply);
+  }
+
+  /** Whether a plain command is prepared on the server. */
+  prepares({ command, isCompound, sql }: NativeCommand): boolean {
+    const isWanted = command.reuse || this.session.config.useServerPrepStmts;
+    return isWanted && !isCompound && !this.session.hasNewMode && !MENTIONS_CHARSET.test(sql);
   }
 
   /** The SQL with its values in it. */
@@ -80,11 +92,8 @@ export class StatementRunner {
   }
 
   #sendPlain(native: NativeCommand, done: Done): void {
-    const { reuse, analysis } = native.command;
-    const prepares =
-      (reuse || this.session.config.useServerPrepStmts) && !native.isCompound && !this.session.hasNewMode;
-    if (!prepares || MENTIONS_CHARSET.test(native.sql)) return this.#channel.send(this.textOf(native), undefined, done);
-    const values = this.#rowCounts.asNumbers(analysis, native.command.values);
+    if (!this.prepares(native)) return this.#channel.send(this.textOf(native), undefined, done);
+    const values = this.#rowCounts.asNumbers(native.command.analysis, native.command.values);
     const parameters = values.map((value) => parameterOf(value, this.types, this.session.zone));
     this.#channel.send(native.sql, parameters, (error, reply) => {
       if (!CANNOT_PREPARE.includes(error?.vendorCode)) return done(error, reply);
