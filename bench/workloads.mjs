@@ -27,9 +27,9 @@ function authorWithBooks(authorId) {
   return { ...author(authorId), books };
 }
 
-/** The clone drops the classes that some contenders give their rows. */
-const returns = (expected) => async (call, input) =>
-  assert.deepEqual(structuredClone(await call(input)), expected(input));
+/** The copy drops the classes that some contenders give their rows, and the properties that they give their lists. */
+const plain = (result) => structuredClone(Array.isArray(result) ? [...result] : result);
+const returns = (expected) => async (call, input) => assert.deepEqual(plain(await call(input)), expected(input));
 
 async function checkSearch(search, filter) {
   const matches = ({ title, minPrice, maxPrice, minStock, minRating }, found) =>
@@ -45,7 +45,7 @@ async function checkSearch(search, filter) {
 
 async function checkTransfer(transfer, input, database) {
   const { fromId, toId, amount } = input;
-  const balances = () => database.query('select balance from account where id in (?) order by id', [[fromId, toId]]);
+  const balances = () => database.query(`select balance from account where id in (${fromId}, ${toId}) order by id`);
   const [from, to] = await balances();
   const expected = [{ balance: from.balance - amount }, { balance: to.balance + amount }];
   await database.forgetWrites();
@@ -55,13 +55,13 @@ async function checkTransfer(transfer, input, database) {
   await assert.rejects(transfer({ fromId, toId: 2 ** 40, amount }));
 
   assert.deepEqual(await balances(), expected);
-  assert.deepEqual(await database.query('select from_id as fromId, to_id as toId, amount from transfer'), [input]);
+  assert.deepEqual(await database.query('select from_id as "fromId", to_id as "toId", amount from transfer'), [input]);
 }
 
 async function checkInsert(insert, rows, database) {
   await database.forgetWrites();
   await insert(rows);
-  const sql = 'select book_id as bookId, stars, reader, body, written_at as writtenAt from review order by id';
+  const sql = 'select book_id as "bookId", stars, reader, body, written_at as "writtenAt" from review order by id';
   assert.deepEqual(await database.query(sql), rows);
 }
 

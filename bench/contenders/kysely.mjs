@@ -1,15 +1,23 @@
-import { Kysely, MysqlDialect } from 'kysely';
+import { Kysely, MysqlDialect, PostgresDialect } from 'kysely';
 import { createPool } from 'mysql2';
-import { BOOK_COLUMNS, groupByAuthor, poolOptions } from './by-hand.mjs';
+import { Pool } from 'pg';
+import { kindOf } from '../support/database.mjs';
+import { BOOK_COLUMNS, groupByAuthor, loadByLevel, pgPoolOptions, poolOptions, toReviewRow } from './by-hand.mjs';
 
 // Aliases name the properties, which spares it the work of CamelCasePlugin on each row.
 const COLUMNS = BOOK_COLUMNS.split(', ');
 
 export function open(url) {
   const db = new Kysely({
-    dialect: new MysqlDialect({ pool: createPool(poolOptions(url)) }),
+    dialect:
+      kindOf(url) === 'mysql'
+        ? new MysqlDialect({ pool: createPool(poolOptions(url)) })
+        : new PostgresDialect({ pool: new Pool(pgPoolOptions(url)) }),
   });
   const books = () => db.selectFrom('book').select(COLUMNS);
+  const key = (source, id) => source.selectFrom('book').select(COLUMNS).where('id', '=', id).executeTakeFirst();
+  const byIds = (table, columns) => (ids) =>
+    db.selectFrom(table).select(columns).where('id', 'in', ids).orderBy('id').execute();
 
   function search({ title, minPrice, maxPrice, minStock, minRating, ids }) {
     let query = books();
@@ -30,7 +38,7 @@ export function open(url) {
 
   return {
     render: (filter) => search(filter).compile(),
-    key: (id) => books().where('id', '=', id).executeTakeFirst(),
+    key: (id) => key(db, id),
     search: (filter) => search(filter).execute(),
     rows: ({ first, last }) => books().where('id', '>=', first).where('id', '<=', last).orderBy('id').execute(),
     // Its jsonArrayFrom helper is for MySQL 8, not MariaDB.
@@ -51,18 +59,18 @@ export function open(url) {
         await add(transaction, toId, amount);
         await transaction.insertInto('transfer').values({ from_id: fromId, to_id: toId, amount }).execute();
       }),
-    insert: (reviews) =>
+    insert: (reviews) => db.insertInto('review').values(reviews.map(toReviewRow)).execute(),
+    nested: (bookIds) =>
+      loadByLevel(bookIds, {
+        books: byIds('book', ['id', 'title', 'author_id as authorId']),
+        authors: byIds('author', ['id', 'name']),
+        accounts: byIds('account', ['id']),
+      }),
+    inTransaction: (work) =>
       db
-        .insertInto('review')
-        .values(
-          reviews.map(({ bookId, stars, reader, body, writtenAt }) => ({
-            book_id: bookId,
-            stars,
-            reader,
-            body,
-            written_at: writtenAt,
-          })),
-        )
-        .execute(),
+        .transaction()
+        .execute((transaction) =>
+          work({ key: (id) => key(transaction, id), add: (id, amount) => add(transaction, id, amount) }),
+        ),
   };
 }

@@ -1,5 +1,7 @@
-import { Between, DataSource, EntitySchema } from 'typeorm';
+import { Between, DataSource, EntitySchema, In } from 'typeorm';
+import { kindOf } from '../support/database.mjs';
 import { CONCURRENCY } from '../support/measure.mjs';
+import { loadByLevel } from './by-hand.mjs';
 
 const id = { type: 'int', primary: true };
 
@@ -18,8 +20,8 @@ const Book = new EntitySchema({
     genre: { type: 'varchar' },
     price: { type: 'decimal' },
     stock: { type: 'int' },
-    rating: { type: 'double' },
-    publishedAt: { type: 'datetime', name: 'published_at' },
+    rating: { type: 'double precision' },
+    publishedAt: { type: Date, name: 'published_at' },
     summary: { type: 'varchar', nullable: true },
   },
   relations: { author: { type: 'many-to-one', target: 'author', joinColumn: { name: 'author_id' } } },
@@ -42,7 +44,7 @@ const Review = new EntitySchema({
     stars: { type: 'int' },
     reader: { type: 'varchar' },
     body: { type: 'varchar' },
-    writtenAt: { type: 'datetime', name: 'written_at' },
+    writtenAt: { type: Date, name: 'written_at' },
   },
 });
 
@@ -53,13 +55,15 @@ const insert = (manager, entity, values) =>
 export async function open(url) {
   const entities = [Author, Book, Account, Transfer, Review];
   const source = await new DataSource({
-    type: 'mariadb',
+    type: kindOf(url) === 'mysql' ? 'mariadb' : 'postgres',
     url,
     poolSize: CONCURRENCY,
     timezone: 'Z',
     entities,
   }).initialize();
   const books = source.getRepository(Book);
+  const byIds = (entity, select) => (ids) =>
+    source.manager.find(entity, { select, where: { id: In(ids) }, order: { id: 'ASC' } });
 
   function search({ title, minPrice, maxPrice, minStock, minRating, ids }) {
     const query = books.createQueryBuilder('b').where('b.id in (:...ids)', { ids });
@@ -94,5 +98,18 @@ export async function open(url) {
         await insert(manager, Transfer, input);
       }),
     insert: (reviews) => insert(source.manager, Review, reviews),
+    nested: (bookIds) =>
+      loadByLevel(bookIds, {
+        books: byIds(Book, { id: true, title: true, authorId: true }),
+        authors: byIds(Author),
+        accounts: byIds(Account, { id: true }),
+      }),
+    inTransaction: (work) =>
+      source.transaction((manager) =>
+        work({
+          key: (id) => manager.findOneBy(Book, { id }),
+          add: (id, amount) => manager.increment(Account, { id }, 'balance', amount),
+        }),
+      ),
   };
 }

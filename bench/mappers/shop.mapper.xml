@@ -25,6 +25,17 @@
     </collection>
   </resultMap>
 
+  <resultMap id="bookWithAuthor" type="plain" autoMapping="false">
+    <id property="id" column="id"/>
+    <result property="title" column="title"/>
+    <association property="author" column="author_id" select="findAuthor"/>
+  </resultMap>
+
+  <resultMap id="authorWithAccount" type="plain">
+    <id property="id" column="id"/>
+    <association property="account" column="id" select="findAccount"/>
+  </resultMap>
+
   <sql id="columns">id, author_id, title, isbn, genre, price, stock, rating, published_at, summary</sql>
 
   <select id="findById" resultMap="book">
@@ -54,6 +65,16 @@
     where a.id between #{first} and #{last}
     order by a.id, b.id
   </select>
+
+  <select id="findWithAuthors" resultMap="bookWithAuthor">
+    select id, title, author_id from book
+    where id in <foreach collection="list" item="id" open="(" separator="," close=")">#{id}</foreach>
+    order by id
+  </select>
+
+  <select id="findAuthor" resultMap="authorWithAccount">select id, name from author where id = #{id}</select>
+
+  <select id="findAccount" resultType="plain">select id from account where id = #{id}</select>
 
   <update id="add">
     update account set balance = balance + #{amount} where id = #{id}

@@ -1,4 +1,4 @@
-import { CONTENDERS, FLOOR } from '../contenders/index.mjs';
+import { CONTENDERS } from '../contenders/index.mjs';
 import { compare } from '../support/compare.mjs';
 import { figure, section, table } from '../support/markdown.mjs';
 import { WORKLOADS } from '../workloads.mjs';
@@ -6,6 +6,8 @@ import { WORKLOADS } from '../workloads.mjs';
 const SLICE_MS = 120;
 
 export async function calls({ database, contenders, workloads, passes, profile }) {
+  const [base] = contenders;
+
   async function run(subject, workload, limit) {
     const sample = await subject.call('measure', workload, limit);
     if (WORKLOADS[workload].writes) await database.forgetWrites();
@@ -34,16 +36,20 @@ export async function calls({ database, contenders, workloads, passes, profile }
     table([head, ...workloads.map((workload) => row(workload, (name) => figure(median(kind, name, workload))))]);
 
   function cpuRow(workload) {
-    const floor = median('cpu', FLOOR, workload);
-    const cost = (name) => ratio('cpu', name, FLOOR, workload);
-    const best = Math.min(...contenders.filter((name) => name !== FLOOR).map(cost));
-    const cell = (name) => (cost(name) === best ? `**${cost(name).toFixed(2)}**` : cost(name).toFixed(2));
-    return row(workload, (name) => (name === FLOOR ? `${figure(floor)} µs` : cell(name)));
+    const cost = (name) => ratio('cpu', name, base, workload);
+    const elapsed = (name) => ratio('perSecond', base, name, workload).toFixed(2);
+    const best = Math.min(...contenders.slice(1).map(cost));
+    const cpu = (name) => (cost(name) === best ? `**${cost(name).toFixed(2)}**` : cost(name).toFixed(2));
+    const cell = (name) => `${cpu(name)} (${elapsed(name)})`;
+    return row(workload, (name) => (name === base ? `${figure(median('cpu', base, workload))} µs` : cell(name)));
   }
 
   return [
-    section("Client CPU per operation, over the floor's", table([head, ...workloads.map(cpuRow)])),
-    section('Operations per second', tableOf('perSecond')),
-    section('Latency in milliseconds, 99th percentile', tableOf('p99')),
+    section(
+      `Client CPU (and elapsed time) over the first column, on ${database.title}`,
+      table([head, ...workloads.map(cpuRow)]),
+    ),
+    section(`Operations per second, on ${database.title}`, tableOf('perSecond')),
+    section(`Latency in milliseconds, 99th percentile, on ${database.title}`, tableOf('p99')),
   ].join('\n\n');
 }

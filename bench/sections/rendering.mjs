@@ -4,7 +4,7 @@ import { figure, section, table } from '../support/markdown.mjs';
 
 export async function rendering({ database, contenders, passes, profile }) {
   // This one builds its SQL as the floor does.
-  const names = contenders.filter((name) => name !== 'pool-query');
+  const names = contenders.filter((name) => name !== 'pool-query' && name !== 'mariadb');
   const { median, ratio } = await compare({
     module: 'rendering',
     names,

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { CONTENDERS, FLOOR } from '../contenders/index.mjs';
+import { CONTENDERS } from '../contenders/index.mjs';
 import { WORKLOADS } from '../workloads.mjs';
 
 export function readOptions(sections) {
@@ -30,8 +30,7 @@ function parse(choices) {
   return {
     sections: chosen('sections'),
     workloads: chosen('workloads'),
-    // Every figure is relative to the floor, so it always runs.
-    contenders: [...new Set([FLOOR, ...chosen('contenders')])],
+    contenders: chosen('contenders'),
     passes,
     profile: values.profile,
   };
