@@ -1,5 +1,5 @@
 import type { CacheDefinition } from '../mapping/cache-definition.js';
-import type { NestedSelects } from '../results/nested-selects.js';
+import type { LazyLoader } from '../results/nested-selects.js';
 import type { Awaitable } from '../support/awaitable.js';
 import type { Moment } from './clock.js';
 import type { NamespaceCache } from './namespace-cache.js';
@@ -25,12 +25,12 @@ export class CacheBuffer {
   ) {}
 
   /** Follow a miss with `put` or `abandon`: in a `blocking` cache, others wait for it. */
-  get(definition: CacheDefinition, key: string, selects: NestedSelects): Awaitable<unknown[] | undefined> {
+  get(definition: CacheDefinition, key: string, loader: LazyLoader): Awaitable<unknown[] | undefined> {
     const cache = this.#cacheOf(definition);
     if (cache === undefined) return undefined;
     cache.requests++;
     if (this.#flushes?.has(definition.id)) return undefined;
-    return cache.blocks ? this.#getOrLock(cache, key, selects) : cache.read(key, selects);
+    return cache.blocks ? this.#getOrLock(cache, key, loader) : cache.read(key, loader);
   }
 
   /** Stages the objects as they are now. `since` is the moment before the transaction's first statement. */
@@ -125,10 +125,10 @@ export class CacheBuffer {
     return writes;
   }
 
-  async #getOrLock(cache: NamespaceCache, key: string, selects: NestedSelects): Promise<unknown[] | undefined> {
+  async #getOrLock(cache: NamespaceCache, key: string, loader: LazyLoader): Promise<unknown[] | undefined> {
     const deadline = performance.now() + cache.policy.blockingMs;
     for (;;) {
-      const objects = await cache.read(key, selects);
+      const objects = await cache.read(key, loader);
       if (objects !== undefined || !cache.blocks) return objects;
       if (cache.locks.tryLock(key, this)) {
         (this.#locks ??= new Map()).set(cache, (this.#locks.get(cache) ?? new Set<string>()).add(key));

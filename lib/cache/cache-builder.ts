@@ -63,12 +63,8 @@ export class CacheBuilder {
   /** Gives each caller its own copy of the objects. */
   readonly #copies: Codec<Snapshot> = {
     encode: (objects) => takeSnapshot(objects, this.#shapes),
-    decode: (snapshot, selects) =>
-      restoreSnapshot(snapshot, (target, key, load) => {
-        const select = (): Promise<unknown[]> =>
-          selects.loadLazily(this.model.statement(load.statement), load.parameter);
-        defineLazyProperty(target, key, load, select, this.model.readsProperty(key));
-      }),
+    decode: (snapshot, loader) =>
+      restoreSnapshot(snapshot, (target, key, load) => defineLazyProperty(target, key, load, this.model, loader)),
   };
 
   constructor(
@@ -153,9 +149,9 @@ export class CacheBuilder {
     const catalog = new ClassCatalog(this.#shapes, [...mappings.classes, ...types.classes]);
     const codec: Codec<string> = {
       encode: (objects) => writeSnapshot(this.#copies.encode(objects), catalog),
-      decode: (text, selects) => {
+      decode: (text, loader) => {
         const snapshot = readSnapshot(text, catalog, mappings.lazySelects);
-        return snapshot && this.#copies.decode(snapshot, selects);
+        return snapshot && this.#copies.decode(snapshot, loader);
       },
     };
     return { codec, keyOf: (key) => digest(prefix + key) };

@@ -1,7 +1,7 @@
 import { CacheError } from '../errors/cache-error.js';
 import { messageOf } from '../errors/mybatis-error.js';
 import type { CacheDefinition } from '../mapping/cache-definition.js';
-import type { NestedSelects } from '../results/nested-selects.js';
+import type { LazyLoader } from '../results/nested-selects.js';
 import type { Awaitable } from '../support/awaitable.js';
 import { LOG_CONTEXT, type MybatisLogger } from '../support/logger.js';
 import type { CachePolicy } from './cache-policy.js';
@@ -22,7 +22,7 @@ export interface CacheStats {
 export interface Codec<Value> {
   encode(objects: readonly unknown[]): Value;
   /** Undefined for a value that this process can't open, which counts as a miss. */
-  decode(value: Value, selects: NestedSelects): unknown[] | undefined;
+  decode(value: Value, loader: LazyLoader): unknown[] | undefined;
 }
 
 /** The parts of a cache that depend on where its entries are kept. */
@@ -65,11 +65,9 @@ export class NamespaceCache {
     return { requests: this.requests, hits: this.#hits, hitRatio: this.#hits / (this.requests || 1) };
   }
 
-  read(key: string, selects: NestedSelects): Awaitable<unknown[] | undefined> {
+  read(key: string, loader: LazyLoader): Awaitable<unknown[] | undefined> {
     const value = this.store.read(key);
-    return value instanceof Promise
-      ? value.then((found) => this.#decode(found, selects))
-      : this.#decode(value, selects);
+    return value instanceof Promise ? value.then((found) => this.#decode(found, loader)) : this.#decode(value, loader);
   }
 
   /** What the store would keep of these objects; undefined if they can't be kept. */
@@ -81,10 +79,10 @@ export class NamespaceCache {
     }
   }
 
-  #decode(value: unknown, selects: NestedSelects): unknown[] | undefined {
+  #decode(value: unknown, loader: LazyLoader): unknown[] | undefined {
     if (value === undefined) return undefined;
     try {
-      const objects = this.#codec.decode(value, selects);
+      const objects = this.#codec.decode(value, loader);
       if (objects !== undefined) this.#hits++;
       return objects;
     } catch (error) {

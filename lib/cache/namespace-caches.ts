@@ -1,4 +1,5 @@
 import type { Diagnostics } from '../errors/diagnostics.js';
+import type { CacheDefinition } from '../mapping/cache-definition.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { Model } from '../mapping/model.js';
 import type { SqlAnalysis } from '../sql/sql-analysis.js';
@@ -62,6 +63,10 @@ export class NamespaceCaches {
   /** Read it before a transaction's first statement is sent, for `CacheBuffer.put`. */
   clock(): Moment {
     return this.#clock.now;
+  }
+
+  isBlocking({ id }: CacheDefinition): boolean {
+    return this.#caches.get(id)?.blocks ?? false;
   }
 
   openBuffer(): CacheBuffer {

@@ -53,6 +53,8 @@ export interface DataSource {
   readonly identity: DatabaseIdentity;
   /** The syntax that the primary's newest connection started with; undefined before the first. */
   readonly syntax: SqlSyntax | undefined;
+  /** Whether that connection can send several statements in one round trip. */
+  readonly canPipeline: boolean;
   /** `UTC`, an offset or an IANA name. */
   readonly timeZone: string;
   readonly acquireTimeoutMs: number;

@@ -45,6 +45,10 @@ export class PooledDataSource implements DataSource {
     this.#settings = settings;
   }
 
+  get canPipeline(): boolean {
+    return this.primary.factory.canPipeline;
+  }
+
   get syntax(): SqlSyntax | undefined {
     return this.primary.factory.syntax;
   }

@@ -14,6 +14,7 @@ export function absentDataSource(dialect: SqlDialect): DataSource {
     dialect,
     identity: { system: 'other_sql', host: undefined, port: undefined, database: undefined },
     syntax: dialect.syntax,
+    canPipeline: false,
     timeZone: 'UTC',
     acquireTimeoutMs: 0,
     configFingerprint: '',

@@ -9,6 +9,7 @@ import { dialectOfDatabaseId } from '../dialects/dialects.js';
 import { Diagnostics } from '../errors/diagnostics.js';
 import { located, messageOf } from '../errors/mybatis-error.js';
 import type { MapperClass } from '../mapper/metadata.js';
+import { lazyLoaderOf } from '../session/lazy-loader.js';
 import { combineObservers } from '../session/observer.js';
 import { PluginChain } from '../session/plugins/plugin-chain.js';
 import type { Runtime } from '../session/runtime.js';
@@ -39,9 +40,8 @@ export class Engine {
     this.configuration = configuration;
     this.loader = loader;
     this.runtime = runtime;
-    this.context = new TransactionContext(runtime, (statement, parameter) =>
-      this.template.loadLazily(statement, parameter),
-    );
+    const lazyLoader = lazyLoaderOf(runtime, (request) => this.template.loadLazily(request));
+    this.context = new TransactionContext(runtime, lazyLoader);
     this.runner = new ScopeRunner(this.context);
     this.template = new SqlSessionTemplate(this.context, this.runner);
     this.sources = { files: mapperFiles, classes: mapperClasses };

@@ -8,6 +8,7 @@ import type { MapperClass } from '../mapper/metadata.js';
 import { Pager } from '../paging/pager.js';
 import { ResultMapper } from '../results/result-mapper.js';
 import type { Mappings } from '../session/runtime.js';
+import { SelectGraph } from '../session/select-graph.js';
 import { TimeZone } from '../types/time-zone.js';
 import { TypeRegistry } from '../types/type-registry.js';
 import { readXmlFile } from '../xml/read-xml-file.js';
@@ -49,6 +50,7 @@ export class MappingLoader {
     return {
       model,
       results,
+      selects: new SelectGraph(model),
       pager: new Pager(paging, { model, results, settings, dialect: dialect.paging }),
       createMapper: (mapperClass, operations) => registry.createMapper(mapperClass, operations),
     };

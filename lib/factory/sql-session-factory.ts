@@ -117,7 +117,7 @@ export class SqlSessionFactory implements AsyncDisposable {
       replica: readOnly,
       suspended: suspendedBy(scope),
       executorType,
-      loadAfterClose: context.loadLazily,
+      loadAfterClose: (request) => this.template.loadLazily(request),
     });
   }
 

@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
 import { LAZY_PROPERTIES, LAZY_SOURCE, type LazyValue } from '../expression/values/lazy-values.js';
 import { isRecord } from '../expression/values/value-kinds.js';
-import { type NestedSelect, nestedValue } from './nested-selects.js';
+import type { Model } from '../mapping/model.js';
+import { type LazyLoader, type NestedLoad, type NestedSelect, nestedValue } from './nested-selects.js';
 import { defineValue } from './objects/result-path.js';
 
 /** What a lazy property loads. It is plain data, so that a cache can store it and define the property on a copy. */
@@ -25,18 +26,17 @@ export function lazyPropertiesOf(object: object): ReadonlyMap<string, LazyProper
 }
 
 /**
- * Makes `name` a promise that runs `select` at its first read. Until it has loaded it is not enumerable, so logging,
+ * Makes `name` a promise that runs its select at its first read. Until it has loaded it is not enumerable, so logging,
  * spreading and serialising the object start nothing. Assigning to it makes it an ordinary property.
- * With `followsCopies`, a spread copy that lacks the property still knows of it, so that a statement can load it.
  */
 export function defineLazyProperty(
   owner: object,
   name: string,
   load: LazyLoad,
-  select: () => Promise<unknown[]>,
-  followsCopies: boolean,
+  model: Model,
+  loader: LazyLoader,
 ): void {
-  const property = new LazyProperty(owner, name, load, select, followsCopies);
+  const property = new LazyProperty(owner, name, load, model, loader);
   Object.defineProperty(owner, name, {
     configurable: true,
     enumerable: load.parameter === null,
@@ -65,31 +65,48 @@ function removeLazyProperty(object: object, name: string): void {
 }
 
 /** One lazy property of one object. Where the class has a setter and a getter for it, the value passes through them. */
-class LazyProperty implements LazyValue {
+export class LazyProperty implements LazyValue {
   readonly name: string;
   readonly load: LazyLoad;
+  readonly loader: LazyLoader;
+  /** A spread copy that lacks the property still knows of it, so that a statement can load it. */
   readonly followsCopies: boolean;
   /** What the select gave, before any setter. Undefined until it has loaded. */
   selected: unknown;
   readonly #owner: object;
-  readonly #select: () => Promise<unknown[]>;
+  readonly #model: Model;
   readonly #accessor: PropertyDescriptor | undefined;
   #value: unknown;
   #promise: Promise<unknown> | undefined;
   #isAssigned = false;
 
-  constructor(owner: object, name: string, load: LazyLoad, select: () => Promise<unknown[]>, followsCopies: boolean) {
+  constructor(owner: object, name: string, load: LazyLoad, model: Model, loader: LazyLoader) {
     this.name = name;
     this.load = load;
-    this.followsCopies = followsCopies;
+    this.loader = loader;
+    this.followsCopies = model.readsProperty(name);
     this.selected = load.parameter === null ? null : undefined;
     this.#owner = owner;
-    this.#select = select;
+    this.#model = model;
     this.#accessor = accessorOf(owner, name);
   }
 
   get isLoaded(): boolean {
     return this.selected !== undefined;
+  }
+
+  /** Its select is running or done. */
+  get isStarted(): boolean {
+    return this.#promise !== undefined || this.isLoaded;
+  }
+
+  get select(): NestedLoad {
+    return { statement: this.#model.statement(this.load.statement), parameter: this.load.parameter };
+  }
+
+  get canLoadTogether(): boolean {
+    const statement = this.#model.statements.get(this.load.statement);
+    return statement !== undefined && this.loader.canLoadTogether(statement);
   }
 
   get value(): unknown {
@@ -105,10 +122,10 @@ class LazyProperty implements LazyValue {
     return own === undefined || ('value' in own && own.value === undefined && !isRecord(object));
   }
 
-  /** Starts the select, unless it is running or done. After a failure it starts again. */
-  read(): Promise<unknown> {
+  /** Starts the select, unless it is running or done. After a failure it starts again. `running` stands in for it. */
+  read(running?: Promise<unknown[]>): Promise<unknown> {
     if (this.#promise !== undefined) return this.#promise;
-    const promise = this.isLoaded ? Promise.resolve(this.value) : this.fetch();
+    const promise = this.isLoaded ? Promise.resolve(this.value) : this.fetch(running);
     // This also marks the rejection as handled, which matters where nobody awaits the promise.
     promise.catch(() => (this.#promise = undefined));
     return (this.#promise = Object.defineProperties(promise, {
@@ -117,8 +134,8 @@ class LazyProperty implements LazyValue {
     }));
   }
 
-  fetch(): Promise<unknown> {
-    return this.#select().then((objects) => {
+  fetch(running = this.loader.load(this.select)): Promise<unknown> {
+    return running.then((objects) => {
       if (!this.isLoaded) this.#receive(nestedValue(this.load, objects));
       return this.value;
     });

@@ -1,5 +1,5 @@
 import type { Awaitable } from '../support/awaitable.js';
-import type { NestedSelects } from './nested-selects.js';
+import type { NestedLoad, NestedSelects } from './nested-selects.js';
 import type { Relations } from './relations.js';
 
 /** What changes while one result set is mapped. Plans are shared between calls, and hold none of it. */
@@ -8,6 +8,7 @@ export class MappingRun {
   readonly ancestors: (object | undefined)[] = [];
   #arguments: Map<object, unknown> | undefined;
   #loads: (() => Awaitable<void>)[] | undefined;
+  #unannounced: NestedLoad[] | undefined;
   #emptySoFar: Set<unknown> | undefined;
 
   /** `relations` is given only where the call has several result sets. */
@@ -25,12 +26,20 @@ export class MappingRun {
     return this.#loads !== undefined;
   }
 
-  /** Rows are mapped without waiting, and their nested selects run afterwards. */
-  defer(load: () => Awaitable<void>): void {
-    (this.#loads ??= []).push(load);
+  /** Rows are mapped without waiting, and their nested selects run afterwards. `load` is the select that `step` runs. */
+  defer(step: () => Awaitable<void>, load?: NestedLoad): void {
+    (this.#loads ??= []).push(step);
+    if (load) (this.#unannounced ??= []).push(load);
+  }
+
+  /** Tells the session which selects `runLoads` will run. */
+  announceLoads(): void {
+    if (this.#unannounced) this.selects.expect(this.#unannounced);
+    this.#unannounced = undefined;
   }
 
   async runLoads(): Promise<void> {
+    this.announceLoads();
     const loads = this.#loads ?? [];
     this.#loads = undefined;
     for (const load of loads) await load();

@@ -2,16 +2,35 @@ import { ResultError } from '../errors/result-error.js';
 import type { SourceLocation } from '../errors/source-location.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 
+/** The select that one row needs for a property or a constructor argument. */
+export interface NestedLoad {
+  readonly statement: MappedStatement;
+  readonly parameter: unknown;
+}
+
 /** How result mapping runs the statement behind `select="..."`. The session supplies it. */
 export interface NestedSelects {
+  readonly lazyLoader: LazyLoader;
+
+  /** Says that these will be the next ones passed to `load`, in this order, so that their rows can be fetched early. */
+  expect(loads: readonly NestedLoad[]): void;
+
   /**
    * Runs a select and passes its objects to `assign`. Await one before starting the next. If the same select is being
    * mapped further up, the reference is circular: this resolves at once, and `assign` is called when that one is done.
    */
-  load(statement: MappedStatement, parameter: unknown, assign: (objects: unknown[]) => void): Promise<void>;
+  load(load: NestedLoad, assign: (objects: unknown[]) => void): Promise<void>;
+}
 
-  /** Runs the select of a lazy property. It works after the session has closed, too. */
-  loadLazily(statement: MappedStatement, parameter: unknown): Promise<unknown[]>;
+/** Runs the selects of lazy properties. It works after their session has closed, too. */
+export interface LazyLoader {
+  load(load: NestedLoad): Promise<unknown[]>;
+
+  /** Whether `loadTogether` takes this statement, and saves round trips for it. */
+  canLoadTogether(statement: MappedStatement): boolean;
+
+  /** Gives what `load` would give for each in turn. If one fails, all do. */
+  loadTogether(loads: readonly NestedLoad[]): Promise<unknown[][]>;
 }
 
 /** The select behind a property or a constructor argument. It is plain data, so that a cache can store it. */

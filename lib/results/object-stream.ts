@@ -6,6 +6,7 @@ import { FINISHED, type KnownObjects, remember } from './known-objects.js';
 import type { MappingRun } from './mapping-run.js';
 import { ParentOrder } from './parent-order.js';
 import { createKnown, extendKnown } from './plan/joined-property.js';
+import type { ArgumentLoad } from './plan/object-plan.js';
 import type { RootPlan } from './plan/plan-cache.js';
 
 /** Which objects a stream returns, and when it takes them as complete. */
@@ -57,22 +58,62 @@ export class ObjectStream {
     return this.#read(rows, true);
   }
 
+  /** Does the part of `end` that needs no waiting, and announces the nested selects. The function does the rest. */
+  startEnd(rows: readonly Row[]): () => Awaitable<unknown[]> {
+    if (this.plan.hasSelectedArguments) {
+      return this.#readWithArguments.bind(this, rows, this.#announceArguments(rows), true);
+    }
+    this.#addAll(rows);
+    this.run.announceLoads();
+    return this.#finish.bind(this, true);
+  }
+
   #read(rows: readonly Row[], isLast: boolean): Awaitable<unknown[]> {
     // First, and past the limit too, so that no object of these rows is handed out in part.
     this.#order?.check(rows);
-    if (this.plan.hasSelectedArguments) return this.#readWithArguments(rows, isLast);
+    if (this.plan.hasSelectedArguments) return this.#readWithArguments(rows, this.#announceArguments(rows), isLast);
+    this.#addAll(rows);
+    return this.#finish(isLast);
+  }
+
+  #addAll(rows: readonly Row[]): void {
     for (let index = 0; index < rows.length && !this.isFull; index++) this.#add(rows[index]!);
+  }
+
+  #finish(isLast: boolean): Awaitable<unknown[]> {
     return this.run.hasLoads ? this.run.runLoads().then(() => this.#take(isLast)) : this.#take(isLast);
   }
 
-  async #readWithArguments(rows: readonly Row[], isLast: boolean): Promise<unknown[]> {
+  /** The selects of each row's constructors, up to the first row that depends on the objects before it. */
+  #announceArguments(rows: readonly Row[]): ArgumentLoad[][] {
+    const { isJoined, resolver } = this.plan;
+    const byRow: ArgumentLoad[][] = [];
+    for (const row of rows) {
+      const position = this.#position + byRow.length;
+      const isCertain = isJoined
+        ? this.#start === 0 && this.#end === Infinity && resolver.planFor(row).hasJoins
+        : position < this.#end;
+      if (!isCertain) break;
+      byRow.push(position < this.#start ? [] : this.#argumentsOf(row));
+    }
+    this.run.selects.expect(byRow.flat());
+    return byRow;
+  }
+
+  #argumentsOf(row: Row): ArgumentLoad[] {
+    return this.plan.resolver.planFor(row).argumentLoads(row, []);
+  }
+
+  async #readWithArguments(rows: readonly Row[], announced: ArgumentLoad[][], isLast: boolean): Promise<unknown[]> {
     for (let index = 0; index < rows.length && !this.isFull; index++) {
       const row = rows[index]!;
-      if (this.#isWanted(row)) await this.plan.resolver.planFor(row).loadArguments(row, this.run, []);
+      this.run.arguments.clear();
+      for (const load of announced[index] ?? (this.#isWanted(row) ? this.#argumentsOf(row) : [])) {
+        await load.run(this.run);
+      }
       this.#add(row);
     }
-    await this.run.runLoads();
-    return this.#take(isLast);
+    return this.#finish(isLast);
   }
 
   #take(isLast: boolean): unknown[] {

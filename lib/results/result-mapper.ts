@@ -82,6 +82,14 @@ export class ResultMapper {
     return this.#open(this.#firstPlan(select, first.columns), new MappingRun(selects), options).end(first.rows);
   }
 
+  /** `map` in two steps. This one needs no waiting, and announces the nested selects. The function does the rest. */
+  startMap(select: Select, resultSets: readonly ResultSet[], selects: NestedSelects): () => Awaitable<unknown[]> {
+    if (resultSets.length !== 1) return this.map.bind(this, select, resultSets, undefined, selects);
+    const { columns, rows } = resultSets[0]!;
+    const options = { isOrdered: select.statement.resultOrdered };
+    return this.#open(this.#firstPlan(select, columns), new MappingRun(selects), options).startEnd(rows);
+  }
+
   /** Whether objects are complete before the last row is read. A cursor takes joined rows as ordered; a handler does not. */
   canStream({ resultMaps, resultSets, resultOrdered }: MappedStatement, isForHandler: boolean): boolean {
     // `stream` refuses a cursor over several result maps.

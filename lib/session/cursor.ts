@@ -1,7 +1,7 @@
 import type { RowCursor } from '../driver/command.js';
 import { SessionError } from '../errors/session-error.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
-import type { NestedSelects } from '../results/nested-selects.js';
+import type { LazyLoader, NestedLoad, NestedSelects } from '../results/nested-selects.js';
 import type { ObjectStream } from '../results/object-stream.js';
 import type { BoundSql } from './bound-sql.js';
 import type { Call } from './call.js';
@@ -100,12 +100,16 @@ export class Cursor implements NestedSelects {
     await this.#session.closeCursor(this.#rows);
   }
 
-  load(statement: MappedStatement, parameter: unknown, assign: (objects: unknown[]) => void): Promise<void> {
-    return this.#query.load(statement, parameter, assign);
+  get lazyLoader(): LazyLoader {
+    return this.#session.options.lazyLoader;
   }
 
-  loadLazily(statement: MappedStatement, parameter: unknown): Promise<unknown[]> {
-    return this.#session.options.loadLazily(statement, parameter);
+  expect(loads: readonly NestedLoad[]): void {
+    this.#query.expect(loads);
+  }
+
+  load(load: NestedLoad, assign: (objects: unknown[]) => void): Promise<void> {
+    return this.#query.load(load, assign);
   }
 
   /** Maps the whole result as `selectList` does, but past the caches. */

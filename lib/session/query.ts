@@ -1,94 +1,82 @@
-import type { Moment } from '../cache/clock.js';
-import { SessionError } from '../errors/session-error.js';
-import type { CacheDefinition } from '../mapping/cache-definition.js';
+import type { Outcome } from '../driver/command.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
-import type { RowBounds } from '../mapping/row-bounds.js';
-import type { NestedSelects } from '../results/nested-selects.js';
+import type { LazyLoader, NestedLoad, NestedSelects } from '../results/nested-selects.js';
 import type { Awaitable } from '../support/awaitable.js';
 import type { ResultSet, Row } from '../types/result-set.js';
+import { inStatement } from './bound-sql.js';
 import type { Call } from './call.js';
-import { inStatement, type BoundSql } from './bound-sql.js';
-import { cacheKeyOf } from './cache-key.js';
 import type { StatementCall } from './plugins/plugin-chain.js';
+import { QueryCaches } from './query-caches.js';
+import { ReadAhead } from './read-ahead.js';
+import { Parent, Selection } from './selection.js';
+import { sendTogether } from './send-together.js';
 import type { SelectResult } from './session-cache.js';
 import type { Session } from './session.js';
 
-/** One select of a query: the one that was called, or a nested one. */
-class Selection {
-  /** Set once its objects are complete, except for circular references. */
-  result: SelectResult | undefined;
-  /** The circular references that wait for its objects. */
-  waiting: ((objects: unknown[]) => void)[] | undefined;
-  /** One of its nested selects, at any depth, is volatile. */
-  holdsVolatile = false;
-  /** One of its nested selects, at any depth, has referred to a select that was not complete. */
-  holdsCircle = false;
-  #key: string | undefined;
-
-  constructor(
-    readonly boundSql: BoundSql,
-    readonly bounds?: RowBounds,
-  ) {}
-
-  get key(): string | undefined {
-    return (this.#key ??= cacheKeyOf(this.boundSql, this.bounds));
-  }
-
-  /** No cache may answer for it or keep its objects. */
-  get isVolatile(): boolean {
-    return this.holdsVolatile || this.boundSql.writes || this.boundSql.rendered.analysis.isVolatile;
-  }
-
-  complete(result: SelectResult): SelectResult {
-    this.result = result;
-    if (this.waiting) for (const assign of this.waiting) assign(result.objects);
-    return result;
-  }
-}
-
-/** A select that the caches could not answer, and that they will get when the whole query is done. */
-interface Miss {
-  readonly selection: Selection;
-  readonly key: string;
-  readonly namespaceCache: CacheDefinition | undefined;
-  readonly since: Moment;
-}
-
-/** One select with its nested selects, which share their results and may refer to each other in a circle. */
+/**
+ * One select with its nested selects, which share their results and may refer to each other in a circle. They take
+ * their turns one after another, depth first. Only their rows may be fetched earlier: see `ReadAhead`.
+ */
 export class Query implements NestedSelects {
-  #root: Selection | undefined;
-  /** The select whose rows are being mapped. Nested selects run one after another. */
-  #parent: Selection | undefined;
-  #selections: Map<string | undefined, Selection> | undefined;
-  #misses: Miss[] | undefined;
-  #hasNamespaceMiss = false;
-  /** False once the objects may be wrong for other sessions. */
-  #isShareable = true;
+  /** The select that all the running ones are nested in. */
+  #root: Parent | undefined;
+  /** The one whose rows are being mapped. */
+  #parent: Parent | undefined;
+  #caches: QueryCaches | undefined;
+  #readAhead: ReadAhead | undefined;
   /** It was called after a write that is still waiting, and that may outdate any cached result. */
   #followsWrite = false;
+  /** Other calls are likely to send their selects at the same time. */
+  #isOneOfMany = false;
 
   constructor(
     private readonly session: Session,
     private readonly call: Call,
   ) {}
 
-  async run({ statement, parameter, bounds }: StatementCall): Promise<unknown[]> {
+  get lazyLoader(): LazyLoader {
+    return this.session.options.lazyLoader;
+  }
+
+  async run({ statement, parameter, bounds }: StatementCall, isLazy = false): Promise<unknown[]> {
     const session = this.session;
     try {
-      const preparing = session.prepare(this.call, true);
+      const preparing = this.#prepare();
       if (preparing) await preparing;
-      this.#followsWrite = session.waitingWrites > 0 && !this.call.parent;
-      if (this.#followsWrite && this.call.executorType === 'BATCH') await this.#flushAfterWrite();
       if (statement.flushCache) session.clearCache();
-      const { cacheVersion } = session;
+      const caches = this.#openCaches();
       const rendering = session.renderLoaded(this.call, statement, parameter);
-      this.#root = this.#parent = new Selection(rendering instanceof Promise ? await rendering : rendering, bounds);
-      const { objects } = await this.#select(this.#root);
-      if (this.#misses) this.#publish(this.#misses, cacheVersion);
+      const root = new Selection(rendering instanceof Promise ? await rendering : rendering, undefined, bounds);
+      this.#root = this.#parent = root.root = root;
+      this.#isOneOfMany = isLazy && session.runtime.dataSource.canPipeline;
+      const { objects } = await this.#select(root);
+      caches.publish(root);
       // The session cache keeps its own list, so that sorting or emptying this one doesn't change it.
       return session.cache ? objects.slice() : objects;
     } catch (error) {
       throw inStatement(error, statement);
+    } finally {
+      this.end();
+    }
+  }
+
+  /** Gives what a query of its own would give for each of these lazy properties. They share only round trips. */
+  async runEach(loads: readonly NestedLoad[]): Promise<unknown[][]> {
+    try {
+      await this.#prepare();
+      const caches = this.#openCaches();
+      // What one finds, the next will get from the session cache. So it must not be fetched ahead twice.
+      this.#parent = new Parent(caches.keepsResults ? new Map() : undefined);
+      this.expect(loads);
+      const lists: unknown[][] = [];
+      for (const load of loads) {
+        this.#root = undefined;
+        await this.load(load, (objects) => lists.push(objects));
+        caches.publish(this.#root!);
+      }
+      return lists;
+    } catch (error) {
+      throw inStatement(error, loads[0]!.statement);
     } finally {
       this.end();
     }
@@ -107,103 +95,89 @@ export class Query implements NestedSelects {
     }
   }
 
-  async load(statement: MappedStatement, parameter: unknown, assign: (objects: unknown[]) => void): Promise<void> {
-    const parent = this.#parent;
+  expect(loads: readonly NestedLoad[]): void {
+    Object.assign(this.#currentParent(), { loads, nextLoad: 0 });
+  }
+
+  async load(load: NestedLoad, assign: (objects: unknown[]) => void): Promise<void> {
+    const parent = this.#currentParent();
     try {
-      let selection = new Selection(this.session.render(statement, parameter));
-      const selections = (this.#selections ??= new Map(this.#root && [[this.#root.key, this.#root]]));
-      const known = selection.key === undefined ? undefined : selections.get(selection.key);
-      if (known && !known.result) {
-        if (parent) parent.holdsCircle = true;
-        return void (known.waiting ??= []).push(assign);
+      const own = (this.#readAhead ??= new ReadAhead(this.session)).take(parent, load);
+      const twin = own.isAhead ? undefined : own.twin;
+      const isMet = twin?.root !== undefined && twin.root === this.#root;
+      if (isMet && !twin.result) {
+        parent.holdsCircle = true;
+        return void (twin.waiting ??= []).push(assign);
       }
-      // Selects in a circle are shared even if they are volatile, or each path through the circle would be followed.
-      if (known && (known.holdsCircle || !known.isVolatile)) {
-        selection = known;
-      } else {
-        selections.set(selection.key, (this.#parent = selection));
-        await this.#select(selection);
-      }
-      if (parent) {
-        parent.holdsVolatile ||= selection.isVolatile;
-        parent.holdsCircle ||= selection.holdsCircle;
-      }
+      const selection = twin?.isAhead || (isMet && !twin.runsAgain) ? twin : own;
+      if (!selection.root) await this.#takeTurn(selection, parent);
+      parent.holdsVolatile ||= selection.isVolatile;
+      parent.holdsCircle ||= selection.holdsCircle;
       assign(selection.result!.objects);
     } catch (error) {
-      throw inStatement(error, statement);
+      throw inStatement(error, load.statement);
     } finally {
       this.#parent = parent;
     }
   }
 
-  loadLazily(statement: MappedStatement, parameter: unknown): Promise<unknown[]> {
-    return this.session.options.loadLazily(statement, parameter);
+  /** Lets go of what was read, since a cursor keeps this object alive. */
+  end(): void {
+    this.#caches?.abandon();
+    this.#root = this.#parent = this.#caches = this.#readAhead = undefined;
   }
 
-  /** Lets go of what was read, since lazy properties keep this object alive. */
-  end(): void {
-    for (const { namespaceCache, key } of this.#misses ?? []) {
-      if (namespaceCache) this.session.buffer.abandon(namespaceCache, key);
-    }
-    this.#root = this.#parent = this.#selections = this.#misses = undefined;
+  #prepare(): Promise<unknown> | undefined {
+    const preparing = this.session.prepare(this.call, true);
+    return preparing ? preparing.then(() => this.#followWaitingWrite()) : this.#followWaitingWrite();
   }
 
   /** In a batch, the waiting write is only queued when its turn ends. */
-  #flushAfterWrite(): Promise<unknown> {
-    return this.session.connection.exclusively(this.call, async () => this.session.prepare(this.call, true));
+  #followWaitingWrite(): Promise<unknown> | undefined {
+    const { session, call } = this;
+    this.#followsWrite = session.waitingWrites > 0 && !call.parent;
+    if (!this.#followsWrite || call.executorType !== 'BATCH') return undefined;
+    return session.connection.exclusively(call, async () => session.prepare(call, true));
+  }
+
+  #openCaches(): QueryCaches {
+    return (this.#caches ??= new QueryCaches(this.session, this.call, this.#followsWrite));
+  }
+
+  /** The select of a cursor or a `selectKey` has no turn, so no nested select can lead back to it. */
+  #currentParent(): Parent {
+    const parent = (this.#parent ??= this.#root = new Parent(new Map()));
+    if (parent instanceof Selection) parent.known ??= new Map([[parent.key, parent]]);
+    return parent;
+  }
+
+  #takeTurn(selection: Selection, parent: Parent): Awaitable<SelectResult> {
+    const wasAhead = selection.isAhead;
+    selection.isAhead = false;
+    selection.parent = parent;
+    selection.root = this.#root ??= selection;
+    selection.known!.set(selection.key, (this.#parent = selection));
+    return wasAhead ? this.#answer(selection) : this.#select(selection);
   }
 
   /** Asks the caches, and then the database. */
   #select(selection: Selection): Awaitable<SelectResult> {
     const { boundSql } = selection;
-    const { cache } = boundSql.statement;
     const { options, runtime } = this.session;
-    if (options.isSingleUse && !cache && !runtime.caches.flushesByTable) return this.#fetch(selection);
-    if (boundSql.writes) return this.#fetchWriting(selection);
-    if (cache) return this.#selectInNamespace(selection, cache);
-    return this.#fromSessionCache(selection) ?? this.#fetch(selection);
+    const usesCaches = !options.isSingleUse || boundSql.statement.cache || runtime.caches.flushesByTable;
+    const asking = usesCaches && !boundSql.writes && this.#openCaches().ask(selection);
+    if (asking) return asking.then(() => this.#answer(selection));
+    if (!usesCaches || !boundSql.writes) return this.#answer(selection);
+    this.#caches?.noteTurn(selection);
+    return this.#fetchWriting(selection);
   }
 
-  async #selectInNamespace(selection: Selection, cache: CacheDefinition): Promise<SelectResult> {
-    const { statement, outputs } = selection.boundSql;
-    const session = this.session;
-    const flushing = session.flushNamespaceCache(statement);
-    if (flushing) await flushing;
-    if (this.#followsWrite) return this.#fetch(selection);
-    const { key } = selection;
-    if (!statement.useCache || key === undefined || selection.isVolatile) {
-      return this.#fromSessionCache(selection) ?? this.#fetch(selection);
-    }
-    if (outputs.length > 0) {
-      const detail = 'The namespace cache can\'t hold OUT parameters. Set useCache="false" on this statement.';
-      throw new SessionError('UNSUPPORTED_OUT_PARAMETERS', detail);
-    }
-    session.connection.transaction?.throwIfFailed();
-    const objects = await session.buffer.get(cache, key, this);
-    if (objects) return selection.complete({ objects, outputs: undefined });
-    return this.#fromSessionCache(selection, cache) ?? this.#fetch(selection);
-  }
-
-  /** It also notes each miss, of the session cache or of `namespaceCache`, for `#publish`. */
-  #fromSessionCache(selection: Selection, namespaceCache?: CacheDefinition): SelectResult | undefined {
-    const session = this.session;
-    const { boundSql } = selection;
-    if (!namespaceCache && (!session.cache || selection.isVolatile || this.#followsWrite)) return undefined;
-    const { key } = selection;
-    if (key === undefined) return undefined;
-    const hit = session.cache?.get(key);
-    if (namespaceCache) this.#hasNamespaceMiss = true;
-    if (!hit || namespaceCache) {
-      (this.#misses ??= []).push({ selection, key, namespaceCache, since: session.connection.snapshotTime() });
-    }
-    if (!hit) return undefined;
-    // These objects have been with a caller, who may have changed them.
-    this.#isShareable = false;
-    this.call.throwIfCancelled();
-    session.connection.transaction?.throwIfFailed();
-    const { results } = session.runtime.mappings;
-    if (hit.outputs) results.assignOutputs(boundSql.statement, boundSql.outputs, boundSql.parameter, hit.outputs);
-    return selection.complete(hit);
+  #answer(selection: Selection): Awaitable<SelectResult> {
+    this.#caches?.noteTurn(selection);
+    if (selection.result) return selection.result;
+    if (selection.finish) return this.#finish(selection, []);
+    const others = this.#readAhead?.after(selection);
+    return others?.length ? this.#finish(selection, others) : this.#fetch(selection);
   }
 
   async #fetchWriting(selection: Selection): Promise<SelectResult> {
@@ -219,11 +193,10 @@ export class Query implements NestedSelects {
   async #fetch(selection: Selection): Promise<SelectResult> {
     const { boundSql, bounds } = selection;
     const { statement, parameter } = boundSql;
-    const { mappings, plugins, caches } = this.session.runtime;
-    if (this.#hasNamespaceMiss) this.#isShareable &&= caches.tracksTablesOf(statement, boundSql.rendered.analysis);
+    const { mappings, plugins } = this.session.runtime;
     try {
       mappings.results.checkBeforeSending(boundSql);
-      const { resultSets, outputs } = await this.session.send(this.call, boundSql);
+      const { resultSets, outputs } = await this.#send(selection);
       // A cancelled select may answer as if nothing had happened: SLEEP() returns 1.
       if (this.call.reason && !boundSql.writes) throw this.call.reason;
       const mapped = mappings.results.map(boundSql, resultSets, bounds, this);
@@ -237,21 +210,50 @@ export class Query implements NestedSelects {
     }
   }
 
-  /** Only now are circular references complete, and only now may concurrent calls see the objects. */
-  #publish(misses: readonly Miss[], cacheVersion: number): void {
-    const session = this.session;
-    const isShareable =
-      this.#isShareable && !session.connection.isReplica && session.connection.isolation !== 'READ_UNCOMMITTED';
-    const isCurrent = session.cacheVersion === cacheVersion;
-    this.#misses = undefined;
-    for (const { selection, key, namespaceCache, since } of misses) {
-      const result = selection.result!;
-      // Through a circle, it may hold any object of the query.
-      const isKept = isCurrent && !selection.holdsVolatile && !(selection.holdsCircle && this.#root!.isVolatile);
-      if (isKept) session.cache?.put(key, result);
-      if (!namespaceCache) continue;
-      if (isShareable && isKept) session.buffer.put(namespaceCache, key, result.objects, since);
-      else session.buffer.abandon(namespaceCache, key);
+  #send({ boundSql }: Selection): Promise<Outcome> {
+    const { session, call } = this;
+    if (!this.#isOneOfMany) return session.send(call, boundSql);
+    return sendTogether(session, call, [boundSql]).then(([outcome]) => outcome!);
+  }
+
+  /** Completes a select whose rows were fetched ahead, or are fetched now with those of `others`. */
+  async #finish(selection: Selection, others: readonly Selection[]): Promise<SelectResult> {
+    const { plugins } = this.session.runtime;
+    // It waits in any case, so that a long chain of fetched selects does not fill the stack.
+    await (others.length > 0 ? this.#fetchTogether(selection, others) : undefined);
+    this.call.throwIfCancelled();
+    const mapped = selection.finish!();
+    let objects = mapped instanceof Promise ? await mapped : mapped;
+    if (plugins.hasResultHooks) objects = await plugins.results(this.call, objects, selection.boundSql);
+    return selection.complete({ objects, outputs: undefined });
+  }
+
+  async #fetchTogether(needed: Selection, others: readonly Selection[]): Promise<void> {
+    const { session, call } = this;
+    const caches = this.#openCaches();
+    let current = needed;
+    try {
+      // One after another, since a blocking cache decides by the locks that are held whether it may wait.
+      for (current of others) {
+        const asking = caches.ask(current);
+        if (asking) await asking;
+      }
+      const selections = [(current = needed), ...others.filter(({ result }) => !result)];
+      const outcomes = await sendTogether(
+        session,
+        call,
+        selections.map(({ boundSql }) => boundSql),
+      );
+      call.throwIfCancelled();
+      for (const [index, { resultSets }] of outcomes.entries()) {
+        this.#parent = current = selections[index]!;
+        this.#readAhead!.noteRows(current.boundSql.statement, resultSets[0]?.rows.length ?? 0);
+        current.finish = session.runtime.mappings.results.startMap(current.boundSql, resultSets, this);
+      }
+    } catch (error) {
+      throw inStatement(error, current.boundSql.statement);
+    } finally {
+      this.#parent = needed;
     }
   }
 }

@@ -13,6 +13,7 @@ import type { Traps } from '../support/traps.js';
 import type { Call } from './call.js';
 import type { Observer } from './observer.js';
 import type { PluginChain } from './plugins/plugin-chain.js';
+import type { SelectGraph } from './select-graph.js';
 import type { StatementLog } from './statement-log.js';
 import type { StatementOperations } from './statement-operations.js';
 
@@ -20,6 +21,7 @@ import type { StatementOperations } from './statement-operations.js';
 export interface Mappings {
   readonly model: Model;
   readonly results: ResultMapper;
+  readonly selects: SelectGraph;
   readonly pager: Pager;
   /** Makes an instance of a mapper class whose methods call `operations`. */
   createMapper<T extends object>(mapperClass: Class<T>, operations: StatementOperations): T;

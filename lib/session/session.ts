@@ -3,7 +3,7 @@ import type { Outcome, RowCursor } from '../driver/command.js';
 import { UnloadedProperty } from '../expression/values/lazy-values.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { ExecutorType } from '../mapping/settings.js';
-import type { NestedSelects } from '../results/nested-selects.js';
+import type { LazyLoader } from '../results/nested-selects.js';
 import type { Awaitable } from '../support/awaitable.js';
 import { BatchQueue } from './batch-queue.js';
 import { BoundSql } from './bound-sql.js';
@@ -17,7 +17,7 @@ import { SessionConnection } from './session-connection.js';
 import type { BatchResult } from './statement-operations.js';
 
 interface SessionOptions extends ConnectionOptions {
-  readonly loadLazily: NestedSelects['loadLazily'];
+  readonly lazyLoader: LazyLoader;
 }
 
 /** What lasts from one statement to the next: the connection, both caches, queued writes and open cursors. */

@@ -1,9 +1,9 @@
 import { SessionError } from '../errors/session-error.js';
 import type { ExecutorType } from '../mapping/settings.js';
-import type { NestedSelects } from '../results/nested-selects.js';
 import type { Call } from '../session/call.js';
-import { execute, type Request } from '../session/executor.js';
+import { execute, type LazyRequest, type Request } from '../session/executor.js';
 import { FairLock } from '../session/fair-lock.js';
+import { lazyLoaderOf } from '../session/lazy-loader.js';
 import type { Runtime } from '../session/runtime.js';
 import type { ConnectionOptions } from '../session/sender.js';
 import { Session } from '../session/session.js';
@@ -15,7 +15,7 @@ import { StatementMethods } from './statement-methods.js';
 interface ManualSessionOptions extends Omit<ConnectionOptions, 'isSingleUse'> {
   readonly executorType: ExecutorType;
   /** Loads lazy properties once this session has closed. */
-  readonly loadAfterClose: NestedSelects['loadLazily'];
+  readonly loadAfterClose: (request: LazyRequest) => Promise<unknown>;
 }
 
 /**
@@ -32,11 +32,10 @@ export class ManualSession extends StatementMethods implements SqlSession {
 
   constructor(runtime: Runtime, options: ManualSessionOptions) {
     super(runtime);
-    const loadLazily: NestedSelects['loadLazily'] = (statement, parameter) =>
-      this.#closing
-        ? options.loadAfterClose(statement, parameter)
-        : (this.dispatch({ kind: 'lazyLoad', statement, parameter }) as Promise<unknown[]>);
-    this.#session = new Session(runtime, { ...options, isSingleUse: false, loadLazily });
+    const lazyLoader = lazyLoaderOf(runtime, (request) =>
+      this.#closing ? options.loadAfterClose(request) : this.dispatch(request),
+    );
+    this.#session = new Session(runtime, { ...options, isSingleUse: false, lazyLoader });
     this.#executorType = options.executorType;
   }
 

@@ -2,12 +2,14 @@ import { TransactionError } from '../errors/transaction-error.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { ExecutorType } from '../mapping/settings.js';
 import type { Cursor } from '../session/cursor.js';
-import { execute, type Request } from '../session/executor.js';
+import { execute, type LazyRequest, type Request } from '../session/executor.js';
+import { canShareSession } from '../session/lazy-loader.js';
 import type { Session } from '../session/session.js';
 import type { ReadOptions } from '../session/statement-operations.js';
 import type { Awaitable } from '../support/awaitable.js';
 import type { ScopeRunner } from './scope-runner.js';
 import type { Scope } from './scope.js';
+import { SharedSession } from './shared-session.js';
 import { StatementMethods, type CursorSession } from './statement-methods.js';
 import type { TransactionContext } from './transaction-context.js';
 import { transactionFinished } from './transaction.js';
@@ -22,6 +24,7 @@ import { transactionFinished } from './transaction.js';
 export class SqlSessionTemplate extends StatementMethods {
   readonly #context: TransactionContext;
   readonly #runner: ScopeRunner;
+  #lazySession: SharedSession | undefined;
 
   /** @internal */
   constructor(context: TransactionContext, runner: ScopeRunner) {
@@ -34,11 +37,10 @@ export class SqlSessionTemplate extends StatementMethods {
    * A lazy property only reads, so it may load by itself after the transaction of its reader has ended.
    * @internal
    */
-  loadLazily(statement: MappedStatement, parameter: unknown): Promise<unknown[]> {
+  loadLazily(request: LazyRequest): Promise<unknown> {
     const context = this.#context;
     const { scope } = context;
-    const load = (): Promise<unknown[]> =>
-      this.dispatch({ kind: 'lazyLoad', statement, parameter }) as Promise<unknown[]>;
+    const load = (): Promise<unknown> => this.#dispatchLazy(request, scope);
     return scope?.transaction?.isOpen === false ? context.enter(context.rootScope(scope, undefined), load) : load();
   }
 
@@ -60,6 +62,17 @@ export class SqlSessionTemplate extends StatementMethods {
       scope?.transaction?.isOpen === false && !cursor.isForHandler
         ? this.#lateCursorSession(scope, cursor, options)
         : this.#cursorSessionIn(scope, cursor.statement, options);
+  }
+
+  /** Outside a transaction, lazy properties that `reader` reads at the same time share a connection. */
+  #dispatchLazy(request: LazyRequest, reader: Scope | undefined): Promise<unknown> {
+    const { scope, testTransaction, runtime } = this.#context;
+    const { statement } = request;
+    if (scope?.transaction || testTransaction || !canShareSession(runtime, statement)) return this.dispatch(request);
+    if (!this.#lazySession?.admits(reader)) {
+      this.#lazySession = new SharedSession(this.#openSession(scope, statement), reader);
+    }
+    return this.#lazySession.use((session) => this.#autocommit(session, scope, request, undefined, false));
   }
 
   /** A cursor that is first read after the commit, as that of a download is, runs by itself. */

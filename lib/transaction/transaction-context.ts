@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { TransactionMode } from '../driver/connection.js';
-import type { NestedSelects } from '../results/nested-selects.js';
+import type { LazyLoader } from '../results/nested-selects.js';
 import type { Runtime } from '../session/runtime.js';
 import type { SessionConnection } from '../session/session-connection.js';
 import { Session } from '../session/session.js';
@@ -16,7 +16,7 @@ export class TransactionContext {
 
   constructor(
     readonly runtime: Runtime,
-    readonly loadLazily: NestedSelects['loadLazily'],
+    private readonly lazyLoader: LazyLoader,
   ) {}
 
   get scope(): Scope | undefined {
@@ -88,7 +88,7 @@ export class TransactionContext {
   /** A session for a transaction that begins in `outer`; with no `mode`, for one autocommit call there. */
   openSession(outer: Scope | undefined, mode: TransactionMode | undefined, replica: boolean): Session {
     const suspended = suspendedBy(outer);
-    return new Session(this.runtime, { mode, replica, suspended, isSingleUse: !mode, loadLazily: this.loadLazily });
+    return new Session(this.runtime, { mode, replica, suspended, isSingleUse: !mode, lazyLoader: this.lazyLoader });
   }
 
   close(): void {

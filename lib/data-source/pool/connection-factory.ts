@@ -20,6 +20,8 @@ export class ConnectionFactory implements Factory<Slot> {
   readonly label: string;
   /** The syntax that the newest connection started with. */
   syntax: SqlSyntax | undefined;
+  /** Whether the newest connection can send several statements in one round trip. */
+  canPipeline = false;
   created = 0;
   destroyed = 0;
   isClosed = false;
@@ -109,6 +111,7 @@ export class ConnectionFactory implements Factory<Slot> {
     if (this.isClosed) throw poolClosed();
     const connection = await this.driver.connect();
     this.syntax = connection.syntax;
+    this.canPipeline = connection.executePipeline !== undefined;
     return connection;
   }
 }

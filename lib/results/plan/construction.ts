@@ -9,7 +9,7 @@ import { writeProperty } from '../objects/result-path.js';
 import { camelCase, type Constructor, type Shape } from '../objects/shapes.js';
 import { isAutoMapped } from './auto-mapping.js';
 import { cardinalityOf } from './nested-target.js';
-import type { MapNode, PlanContext } from './object-plan.js';
+import type { ArgumentLoad, MapNode, PlanContext } from './object-plan.js';
 import { parameterReader } from './selected-property.js';
 
 /** How a row's object is constructed. */
@@ -26,8 +26,8 @@ interface Argument {
   /** Where its value comes from, unless that is a column: a result map, or a nested select. */
   readonly source?: MapNode | SelectMapping;
   read(row: Row, run: MappingRun): unknown;
-  /** Runs the nested select whose result `read` needs, since `read` can't wait. */
-  load?(row: Row, run: MappingRun): Promise<void>;
+  /** The nested selects whose results `read` needs, since `read` can't wait. */
+  loads?(row: Row): ArgumentLoad[];
 }
 
 const OMITTED: Argument = { read: () => undefined };
@@ -157,7 +157,7 @@ function argumentOf(context: PlanContext, node: MapNode, mapping: ResultMapping,
   return {
     source,
     read: (row, run) => resolver.planFor(row).create(row, run, undefined),
-    load: (row, run) => resolver.planFor(row).loadArguments(row, run, []),
+    loads: (row) => resolver.planFor(row).argumentLoads(row, []),
   };
 }
 
@@ -168,18 +168,19 @@ function selectArgument(context: PlanContext, node: MapNode, mapping: SelectMapp
   const argument: Argument = {
     source: { ...mapping, isCollection: isList },
     read: (_, run) => run.arguments.get(argument) ?? null,
-    load: async (row, run) => {
+    loads: (row) => {
       const parameter = readParameter(row);
-      run.arguments.delete(argument);
-      if (parameter === null) return;
-      let found: unknown[] | undefined;
-      await run.selects.load(context.model.statement(statement), parameter, (objects) => (found = objects));
-      if (found === undefined) {
-        const detail = `${statement} leads back to the object that this constructor makes. Use a property here.`;
-        throw new ResultError('INVALID_RESULT_MAP', detail, { location });
-      }
-      run.arguments.set(argument, nestedValue(select, found, location));
+      return parameter === null ? [] : [{ statement: context.model.statement(statement), parameter, run: runLoad }];
     },
   };
+  async function runLoad(this: ArgumentLoad, run: MappingRun): Promise<void> {
+    let found: unknown[] | undefined;
+    await run.selects.load(this, (objects) => (found = objects));
+    if (found === undefined) {
+      const detail = `${statement} leads back to the object that this constructor makes. Use a property here.`;
+      throw new ResultError('INVALID_RESULT_MAP', detail, { location });
+    }
+    run.arguments.set(argument, nestedValue(select, found, location));
+  }
   return argument;
 }

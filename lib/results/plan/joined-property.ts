@@ -3,7 +3,7 @@ import type { Row } from '../../types/result-set.js';
 import { FINISHED, type KnownObjects, remember } from '../known-objects.js';
 import type { MappingRun } from '../mapping-run.js';
 import type { NestedTarget } from './nested-target.js';
-import type { MapNode, ObjectPlan, PlanContext, PlanResolver } from './object-plan.js';
+import type { ArgumentLoad, MapNode, ObjectPlan, PlanContext, PlanResolver } from './object-plan.js';
 
 /** An association or a collection whose objects come from other columns of the same rows. */
 export class JoinedProperty {
@@ -51,9 +51,9 @@ export class JoinedProperty {
     if (this.#ancestor(run) === undefined) this.#add(parent, row, run, siblings);
   }
 
-  async loadArguments(row: Row, run: MappingRun, enclosingIds: readonly string[]): Promise<void> {
-    if (this.#ancestorSlot !== undefined && enclosingIds.includes(this.#resultMap)) return;
-    if (this.#isPresent(row)) await this.#resolver?.planFor(row).loadArguments(row, run, enclosingIds);
+  argumentLoads(row: Row, enclosingIds: readonly string[]): ArgumentLoad[] {
+    if (this.#ancestorSlot !== undefined && enclosingIds.includes(this.#resultMap)) return [];
+    return this.#resolver && this.#isPresent(row) ? this.#resolver.planFor(row).argumentLoads(row, enclosingIds) : [];
   }
 
   #ancestor(run: MappingRun): object | undefined {

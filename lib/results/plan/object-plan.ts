@@ -4,6 +4,7 @@ import type { ValueType } from '../../types/value-type.js';
 import type { ResultEnvironment } from '../environment.js';
 import type { KnownObjects } from '../known-objects.js';
 import type { MappingRun } from '../mapping-run.js';
+import type { NestedLoad } from '../nested-selects.js';
 import type { Columns } from './columns.js';
 import type { RowIdentity } from './row-identity.js';
 
@@ -32,6 +33,12 @@ export interface PlanResolver {
   planFor(row: Row): ObjectPlan;
 }
 
+/** A nested select that must have run before a row's object can be constructed. */
+export interface ArgumentLoad extends NestedLoad {
+  /** Runs it, and leaves its value in `run.arguments`. */
+  run(run: MappingRun): Promise<void>;
+}
+
 /** How one result map makes objects from the columns of one result set. */
 export interface ObjectPlan {
   readonly identity: RowIdentity;
@@ -42,6 +49,6 @@ export interface ObjectPlan {
   create(row: Row, run: MappingRun, children: KnownObjects[] | undefined): unknown;
   /** Adds the joined objects of another row to an object that an earlier row began. */
   extend(object: object, row: Row, run: MappingRun, children: KnownObjects[]): void;
-  /** Runs the nested selects that this row's constructors need. `enclosingIds` are of the outer result maps. */
-  loadArguments(row: Row, run: MappingRun, enclosingIds: readonly string[]): Promise<void>;
+  /** The nested selects that this row's constructors need. `enclosingIds` are of the outer result maps. */
+  argumentLoads(row: Row, enclosingIds: readonly string[]): ArgumentLoad[];
 }

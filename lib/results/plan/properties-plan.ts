@@ -11,7 +11,7 @@ import type { ColumnValue } from './columns.js';
 import { type Construction, planConstruction } from './construction.js';
 import { JoinedProperty } from './joined-property.js';
 import { NestedTarget } from './nested-target.js';
-import type { MapNode, ObjectPlan, PlanContext } from './object-plan.js';
+import type { ArgumentLoad, MapNode, ObjectPlan, PlanContext } from './object-plan.js';
 import { identityMappingsOf, RowIdentity } from './row-identity.js';
 import { SelectedProperty } from './selected-property.js';
 
@@ -69,9 +69,11 @@ export class PropertiesPlan implements ObjectPlan {
     run.ancestors[this.#ancestorSlot] = undefined;
   }
 
-  async loadArguments(row: Row, run: MappingRun, enclosingIds: readonly string[]): Promise<void> {
-    for (const argument of this.#construction.arguments) await argument.load?.(row, run);
-    for (const join of this.#joins) await join.loadArguments(row, run, [...enclosingIds, this.#id]);
+  argumentLoads(row: Row, enclosingIds: readonly string[]): ArgumentLoad[] {
+    return [
+      ...this.#construction.arguments.flatMap((argument) => argument.loads?.(row) ?? []),
+      ...this.#joins.flatMap((join) => join.argumentLoads(row, [...enclosingIds, this.#id])),
+    ];
   }
 
   #assemble(row: Row, run: MappingRun, children: KnownObjects[] | undefined): unknown {

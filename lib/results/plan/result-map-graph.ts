@@ -1,5 +1,5 @@
 import type { Model } from '../../mapping/model.js';
-import type { ResultMap, ResultMapping } from '../../mapping/result-map.js';
+import type { ResultMap, ResultMapping, SelectMapping } from '../../mapping/result-map.js';
 
 /** Whether several rows may make one object of this result map, or of one that its discriminators lead to. */
 export function isJoined(resultMap: ResultMap, model: Model): boolean {
@@ -18,12 +18,23 @@ export function hasSelects(resultMap: ResultMap, model: Model): boolean {
   );
 }
 
-function isSelect({ kind }: ResultMapping): boolean {
-  return kind === 'select';
+/** The ids of the nested selects that are not lazy, in this result map and in those that it leads to. */
+export function eagerSelectsOf(resultMap: ResultMap, model: Model): string[] {
+  return reachable(resultMap, model, (found) => [...nestedOf(found), ...laterResultsOf(found)])
+    .flatMap((found) => [...found.constructorArguments, ...found.properties].filter(isSelect))
+    .flatMap(({ isLazy, statement }) => (isLazy ? [] : statement));
+}
+
+function isSelect(mapping: ResultMapping): mapping is SelectMapping {
+  return mapping.kind === 'select';
 }
 
 function nestedOf(resultMap: ResultMap): string[] {
   return [...casesOf(resultMap), ...joinsOf(resultMap)];
+}
+
+function laterResultsOf({ properties }: ResultMap): string[] {
+  return properties.flatMap((mapping) => (mapping.kind === 'resultSet' ? mapping.resultMap : []));
 }
 
 function casesOf({ discriminator }: ResultMap): string[] {

@@ -2,7 +2,7 @@ import type { ColumnMapping } from '../../mapping/result-map.js';
 import type { Row } from '../../types/result-set.js';
 import type { ValueType } from '../../types/value-type.js';
 import type { ColumnValue } from './columns.js';
-import type { MapNode, ObjectPlan, PlanContext } from './object-plan.js';
+import type { ArgumentLoad, MapNode, ObjectPlan, PlanContext } from './object-plan.js';
 import { identityMappingsOf, RowIdentity } from './row-identity.js';
 
 /** Whether one column holds the whole result. An unregistered Java enum is known by its mapping without a property. */
@@ -41,5 +41,7 @@ export class ScalarPlan implements ObjectPlan {
 
   extend(): void {}
 
-  async loadArguments(): Promise<void> {}
+  argumentLoads(): ArgumentLoad[] {
+    return [];
+  }
 }

@@ -1,10 +1,9 @@
-import type { MappedStatement } from '../../mapping/mapped-statement.js';
 import type { SelectMapping } from '../../mapping/result-map.js';
 import type { Row } from '../../types/result-set.js';
 import { isInteger } from '../../types/scalar-values.js';
 import { defineLazyProperty } from '../lazy-property.js';
 import type { MappingRun } from '../mapping-run.js';
-import { type NestedSelect, type NestedSelects, nestedValue } from '../nested-selects.js';
+import { type LazyLoader, type NestedLoad, type NestedSelect, nestedValue } from '../nested-selects.js';
 import { ResultPath, splitPath } from '../objects/result-path.js';
 import type { ColumnValue } from './columns.js';
 import type { NestedTarget } from './nested-target.js';
@@ -30,9 +29,9 @@ export class SelectedProperty {
   /** Arranges for the property to be loaded, and says whether the row has a key for it. */
   begin(object: object, row: Row, run: MappingRun): boolean {
     const parameter = this.#readParameter(row);
-    if (this.mapping.isLazy) this.#defineLazily(object, parameter, run.selects);
+    if (this.mapping.isLazy) this.#defineLazily(object, parameter, run.selects.lazyLoader);
     else if (parameter === null) this.#assign(object, null);
-    else run.defer(() => this.#load(object, parameter, run));
+    else this.#defer(object, parameter, run);
     return parameter !== null;
   }
 
@@ -40,14 +39,15 @@ export class SelectedProperty {
     return this.mapping.isLazy;
   }
 
-  /** A select that does not exist is a fault only for a row that needs it, as in MyBatis. */
-  get #statement(): MappedStatement {
-    return this.context.model.statement(this.mapping.statement);
+  #defer(object: object, parameter: unknown, run: MappingRun): void {
+    // A select that does not exist is a fault only for a row that needs it, as in MyBatis.
+    const load = { statement: this.context.model.statement(this.mapping.statement), parameter };
+    run.defer(() => this.#load(object, load, run), load);
   }
 
-  async #load(object: object, parameter: unknown, run: MappingRun): Promise<void> {
+  async #load(object: object, load: NestedLoad, run: MappingRun): Promise<void> {
     let value: unknown;
-    await run.selects.load(this.#statement, parameter, (objects) => {
+    await run.selects.load(load, (objects) => {
       this.#assign(object, (value = nestedValue(this.#select, objects, this.mapping.location)));
     });
     if (value !== null) run.markFilled(object);
@@ -59,12 +59,11 @@ export class SelectedProperty {
     path.set(object, startsAsSet && value !== null ? new Set(value as unknown[]) : value);
   }
 
-  #defineLazily(object: object, parameter: unknown, selects: NestedSelects): void {
+  #defineLazily(object: object, parameter: unknown, loader: LazyLoader): void {
     const { path } = this.target;
     if (parameter === null && path.names.length > 1) return;
     const load = { ...this.#select, parameter, isAggressive: this.context.settings.aggressiveLazyLoading };
-    const select = (): Promise<unknown[]> => selects.loadLazily(this.#statement, parameter);
-    defineLazyProperty(path.ownerIn(object), path.last, load, select, this.context.model.readsProperty(path.last));
+    defineLazyProperty(path.ownerIn(object), path.last, load, this.context.model, loader);
   }
 }
 
