@@ -1,5 +1,6 @@
 export { SqlSessionFactory, type RenderedStatement, type SessionOptions } from './factory/sql-session-factory.js';
 export type { SqlSessionFactoryOptions } from './config/options.js';
+export { fromHere } from './config/from-here.js';
 export type { DataSourceOptions } from './data-source/data-source-options.js';
 export type { DataSourceStats, PoolStats } from './data-source/data-source.js';
 export type { MybatisLogger } from './support/logger.js';

@@ -41,3 +41,11 @@ export function descendantsOf(nodes: readonly XmlNode[], into: XmlNode[] = []): 
   }
   return into;
 }
+
+/** The text that stands directly in an element, without the white space around it. */
+export function textIn({ children }: XmlElement): string {
+  return children
+    .map((child) => (child.kind === 'text' ? child.text : ''))
+    .join('')
+    .trim();
+}

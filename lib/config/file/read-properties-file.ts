@@ -6,6 +6,12 @@ import type { SourceLocation } from '../../errors/source-location.js';
 import { decodeText, detectUnicode, readBytes } from '../../xml/file-text.js';
 import { checkHeap } from '../../xml/heap-limit.js';
 
+interface PropertyEntry {
+  readonly key: string;
+  readonly value: string;
+  readonly location: SourceLocation;
+}
+
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' };
 const LEADING_BLANKS = /^[ \t\f]*/;
 const SEPARATOR = /^[ \t\f]*[=:]?[ \t\f]*/;
@@ -17,16 +23,21 @@ const KEY_ENDS = '=: \t\f';
 
 /** Reads a Java `.properties` file. It is in Unicode, or else each entry is in UTF-8 or in Java's ISO-8859-1. */
 export function readPropertiesFile(file: string, diagnostics: Diagnostics): Map<string, string> {
+  return new Map(readPropertyEntries(file, diagnostics).map(({ key, value }) => [key, value]));
+}
+
+/** The entries of a `.properties` file, in their order and with their places. */
+export function readPropertyEntries(file: string, diagnostics: Diagnostics): PropertyEntry[] {
   const bytes = readBytes(file);
   const unicode = detectUnicode(bytes);
   checkHeap(bytes.length * 3 + bytes.reduce((count, byte) => count + Number(byte === 10), 0) * BYTES_PER_ENTRY, file);
-  const properties = new Map<string, string>();
+  const properties: PropertyEntry[] = [];
   for (const [raw, line] of entriesOf(decodeText(bytes, unicode ?? 'ISO-8859-1', file))) {
     const location = { file, line };
     const entry = unicode === undefined ? decodeEntry(raw, location, diagnostics) : raw;
     const keyEnd = endOfKey(entry);
     const value = entry.slice(keyEnd).replace(SEPARATOR, '');
-    properties.set(unescape(entry.slice(0, keyEnd), location), unescape(value, location));
+    properties.push({ key: unescape(entry.slice(0, keyEnd), location), value: unescape(value, location), location });
   }
   return properties;
 }

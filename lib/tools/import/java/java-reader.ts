@@ -4,18 +4,15 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { TextDecoder } from 'node:util';
 import type { Node, Parser } from 'web-tree-sitter';
-import { ConfigurationError } from '../../../errors/configuration-error.js';
 import { decodeText, detectUnicode, readBytes } from '../../../xml/file-text.js';
 import { normalizeLineBreaks } from '../../../xml/line-counter.js';
+import { loadPeer, missingPeers } from '../peers.js';
 import { replaceUnicodeEscapes } from './literals.js';
 import { childrenOf, part, readBlock } from './read-code.js';
 import { readDeclarations } from './read-declarations.js';
 import type { Block, JavaFile } from './syntax.js';
 
 const GRAMMAR = 'tree-sitter-java/tree-sitter-java.wasm';
-const HOW_TO_INSTALL =
-  'mybatis import reads Java with the packages "web-tree-sitter" and "tree-sitter-java". Install them with: ' +
-  'npm install --save-dev --ignore-scripts web-tree-sitter tree-sitter-java';
 
 /** A file that is not Java as the parser knows it. */
 export interface BrokenFile {
@@ -33,17 +30,14 @@ export class JavaReader {
   /** Loads the parser and its grammar, which are optional peers. */
   static async create(): Promise<JavaReader> {
     const grammar = findGrammar();
-    const { Language, Parser } = await import('web-tree-sitter').catch((cause: NodeJS.ErrnoException) => {
-      if (!cause.code?.endsWith('MODULE_NOT_FOUND')) throw cause;
-      throw new ConfigurationError('MISSING_DEPENDENCY', HOW_TO_INSTALL, { cause });
-    });
+    const { Language, Parser } = await loadPeer(() => import('web-tree-sitter'));
     await Parser.init();
     return new JavaReader(new Parser().setLanguage(await Language.load(grammar)));
   }
 
   /** It throws a `FileError` if the file can't be read at all. */
   read(path: string): JavaFile | BrokenFile {
-    const text = replaceUnicodeEscapes(normalizeLineBreaks(decode(readBytes(path), path)));
+    const text = readJavaText(path);
     return this.#parse(text, (root) => {
       const fault = findFault(root);
       if (fault !== undefined) return { brokenLine: fault.startPosition.row + 1 };
@@ -70,13 +64,18 @@ export class JavaReader {
   }
 }
 
+/** The text of a source file. It throws a `FileError` if the file can't be read. */
+export function readJavaText(path: string): string {
+  return replaceUnicodeEscapes(normalizeLineBreaks(decode(readBytes(path), path)));
+}
+
 /** The grammar is a file that can't be imported, so it is looked for from the running command and from the project. */
 function findGrammar(): string {
   const script = process.argv[1];
   const starts = [...(script && existsSync(script) ? [realpathSync(script)] : []), join(process.cwd(), 'package.json')];
   const folders = starts.flatMap((start) => createRequire(start).resolve.paths(GRAMMAR) ?? []);
   const found = folders.map((folder) => join(folder, GRAMMAR)).find((file) => existsSync(file));
-  if (found === undefined) throw new ConfigurationError('MISSING_DEPENDENCY', HOW_TO_INSTALL);
+  if (found === undefined) throw missingPeers();
   return found;
 }
 

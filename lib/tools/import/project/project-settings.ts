@@ -2,6 +2,14 @@ import type { SourceLocation } from '../../../errors/source-location.js';
 import type { HandlerDeclaration } from '../../../types/type-options.js';
 import type { NameUse } from './mapper-facts.js';
 
+/** A value for `${name}` in mapper files. */
+export interface MapperProperty {
+  readonly value: string;
+  readonly location: SourceLocation;
+  /** The names of Spring's placeholders that the value came through. */
+  readonly sources: readonly string[];
+}
+
 /** What the project's configuration says, in whichever kind of file. The readers fill it in, one after the other. */
 export class ProjectSettings {
   usesMybatisPlus = false;
@@ -10,7 +18,7 @@ export class ProjectSettings {
   /** The values of the `paging` option. */
   readonly paging = new Map<string, unknown>();
   /** Values for `${name}` in mapper files. */
-  readonly properties = new Map<string, { readonly value: string; readonly location: SourceLocation }>();
+  readonly properties = new Map<string, MapperProperty>();
   /** MyBatis-Plus's `global-config.db-config`. The keys are in lower case without dashes: `idtype`, `tableprefix`. */
   readonly dbConfig = new Map<string, string>();
   /** The class of each `<typeAlias>`, by the alias as it is written. */
@@ -28,6 +36,8 @@ export class ProjectSettings {
   readonly typeHandlers: HandlerDeclaration[] = [];
   /** The Java classes of plugins that the package does not have built in. */
   readonly plugins: NameUse[] = [];
+  /** The classes that Java configuration constructs. Some of them may be plugins or type handlers. */
+  readonly constructed = new Set<string>();
   objectFactory: NameUse | undefined;
   /** A `databaseId` that the project states outright. */
   databaseId: string | undefined;
@@ -35,4 +45,11 @@ export class ProjectSettings {
   vendorIds: Map<string, string> | undefined;
   /** The word after `jdbc:` in the project's URL, such as `mysql`. */
   database: string | undefined;
+  /** The parameters of that URL that change results, such as `serverTimezone=UTC`. */
+  readonly urlParameters: string[] = [];
+
+  /** The class that an alias stands for, in any letter case. Any other name stays as it is. */
+  classOf(name: string): string {
+    return [...this.aliases].find(([alias]) => alias.toLowerCase() === name.toLowerCase())?.[1] ?? name;
+  }
 }

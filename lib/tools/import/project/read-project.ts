@@ -1,10 +1,13 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { FileError } from '../../../errors/file-error.js';
+import { loadPeer } from '../peers.js';
 import { chooseMapperFiles, type MapperFile } from './mapper-files.js';
-import { ProjectSettings } from './project-settings.js';
+import type { ProjectSettings } from './project-settings.js';
 import { Report } from './report.js';
 import { type ProjectFiles, scanProject } from './scan.js';
+import { readSettings } from './settings/read-settings.js';
+import { SpringEnvironment } from './settings/spring-environment.js';
 import { readXmlFiles } from './xml-files.js';
 
 /** What the command is asked to import. */
@@ -28,6 +31,10 @@ export interface JavaProject extends ProjectFiles {
   readonly report: Report;
 }
 
+/** The package's Example and wrappers mark these as SQL themselves. */
+const TRUSTED =
+  /^(?:criterion\.condition|(?:example\.)?orderByClause|\w+\.(?:customSqlSegment|sqlSegment|sqlSelect|sqlSet))$/;
+
 /** Finds a project's files, and reads its settings and its mapper XML. */
 export async function readProject(request: ImportRequest): Promise<JavaProject> {
   const root = resolve(request.project);
@@ -36,9 +43,20 @@ export async function readProject(request: ImportRequest): Promise<JavaProject> 
     throw new FileError('UNREADABLE_FILE', detail, { location: { file: root } });
   }
   const report = new Report(root);
-  const { javaFiles, resources, buildFiles } = scanProject(root, resolve(request.out), report);
-  const xml = readXmlFiles(resources, report);
-  const settings = new ProjectSettings();
+  const files = scanProject(root, resolve(request.out), report);
+  const xml = readXmlFiles(files.resources, report);
+  const environment = new SpringEnvironment(files, request.profiles, await loadPeer(() => import('yaml')), report);
+  const settings = readSettings(files, xml, environment, report);
   const { loaded, copies } = chooseMapperFiles(xml.mappers, settings, report);
+  reportSubstitutions(loaded, settings, report);
+  const { javaFiles, resources, buildFiles } = files;
   return { javaFiles, resources, buildFiles, settings, mapperFiles: loaded, copies, report };
+}
+
+function reportSubstitutions(files: readonly MapperFile[], { properties }: ProjectSettings, report: Report): void {
+  for (const { name, location } of files.flatMap((file) => file.substitutions)) {
+    if (!TRUSTED.test(name) && !properties.has(name.split(':')[0]!)) {
+      report.add({ kind: 'substitution', location, what: `\${${name}}` });
+    }
+  }
 }

@@ -1,0 +1,193 @@
+import { Diagnostics } from '../../../errors/diagnostics.js';
+import { ClassLookup } from '../../../expression/java/class-lookup.js';
+import { JavaClasses } from '../../../support/java-classes.js';
+import { TimeZone } from '../../../types/time-zone.js';
+import { isIdentifier } from '../../generator/plan/names.js';
+import {
+  bracketed,
+  fits,
+  importOf,
+  indent,
+  type Lines,
+  literal,
+  PACKAGE,
+  paragraphs,
+} from '../../generator/print/typescript.js';
+import type { JavaIndex } from '../java/java-index.js';
+import { type ImportedClasses, printClassList } from './class-list.js';
+import { findFillHandlers, findHandlers, findPlugins, type JavaHandler, type JavaPlugin } from './java-components.js';
+import type { NameUse, StaticUse } from './mapper-facts.js';
+import { XML_FOLDER } from './mapper-files.js';
+import type { MapperProperty, ProjectSettings } from './project-settings.js';
+import type { JavaProject } from './read-project.js';
+
+/** What the options file needs to know of the TypeScript that has been written. */
+export interface OptionsInput extends ImportedClasses {
+  /** The type handlers that annotations name. Those of the XML and the settings are found here. */
+  readonly typeHandlers?: readonly NameUse[];
+}
+
+const CONFIG_XML = 'mybatis-config.xml';
+const SECRET_NAME = /pass|pwd|secret|token|key|salt|credential|(?:^|[._-])iv$/i;
+const SECRET_VALUE = /:\/\/[^\s/]*@|(?:password|pwd|secret)\w*\s*=|^ENC\(|^jdbc:/i;
+
+const NOT_PORTED = [
+  '/** Stands in for Java code until you have written it in TypeScript. */',
+  'function notPorted(name: string): () => never {',
+  '  return () => {',
+  '    throw new ConfigurationError(',
+  "      'UNREGISTERED_CLASS',",
+  '      `${name} has not been ported from Java. See its line in mybatis.config.ts.`,',
+  '    );',
+  '  };',
+  '}',
+];
+
+/**
+ * The texts of `mybatis.config.ts` and of the files that it uses, by their names in the output folder. It reports the
+ * Java components that the options replace with ones that fail.
+ */
+export function printOptionsFiles(project: JavaProject, index: JavaIndex, input: OptionsInput): Map<string, string> {
+  const { settings, mapperFiles, report } = project;
+  const handlers = findHandlers(project, index, input.typeHandlers ?? []);
+  const plugins = findPlugins(project, index);
+  reportComponents(project, handlers, plugins, input);
+  for (const { name, location } of findFillHandlers(index)) {
+    report.add({ kind: 'setting', location, what: `${name} fills fields before a write. Set them in your own code.` });
+  }
+  const configXml = printConfigXml(settings);
+  const properties = [...settings.properties].flatMap(([name, property]) => printProperty(name, property, project));
+  const lacksValues = properties.some((line) => line.includes('@environment@'));
+  const options = [
+    ...(settings.urlParameters.length > 0 ? [`// The URL in Java had ${settings.urlParameters.join('&')}.`] : []),
+    'dataSource: process.env.DATABASE_URL,',
+    ...(configXml ? [`configLocation: fromHere('${CONFIG_XML}'),`] : []),
+    ...(mapperFiles.length > 0 ? [`mapperLocations: [fromHere('${XML_FOLDER}')],`] : []),
+    'mappers,',
+    'typeAliases,',
+    ...(lacksValues
+      ? ['classes: { ...classes, environment: { missing: (name: string) => notPorted(`The value of ${name}`)() } },']
+      : ['classes,']),
+    ...(settings.databaseId === undefined ? [] : [`databaseId: ${literal(settings.databaseId)},`]),
+    ...printValues('settings', settings.settings),
+    ...printValues('paging', settings.paging),
+    ...block('properties: {', properties, '},'),
+    ...block('typeHandlers: {', handlers.flatMap(printHandler), '},'),
+    ...block('plugins: [', plugins.flatMap(printPlugin), '],'),
+    ...(settings.objectFactory
+      ? [`objectFactory: { create: notPorted(${literal(`The object factory ${settings.objectFactory.name}`)}) },`]
+      : []),
+    '// A faulty statement is logged at start-up, and fails only when it is called.',
+    'deferFaults: true,',
+  ];
+  const hasStandIns = options.some((line) => line.includes('notPorted('));
+  const names = [hasStandIns && 'ConfigurationError', options.some((line) => line.includes('fromHere(')) && 'fromHere'];
+  const lines = paragraphs([
+    [
+      ...importOf('import', [...names.filter((name) => name !== false), 'type SqlSessionFactoryOptions'], PACKAGE),
+      ...importOf('import', ['classes', 'mappers', 'typeAliases'], `./mybatis.classes${input.importExtension}`),
+    ],
+    hasStandIns ? NOT_PORTED : [],
+    ['export default {', ...indent(options), '} satisfies SqlSessionFactoryOptions;'],
+  ]);
+  const files = new Map([
+    ['mybatis.config.ts', `${lines.join('\n')}\n`],
+    ['mybatis.classes.ts', printClassList(input, settings)],
+  ]);
+  return configXml ? files.set(CONFIG_XML, configXml) : files;
+}
+
+function reportComponents(
+  project: JavaProject,
+  handlers: readonly JavaHandler[],
+  plugins: readonly JavaPlugin[],
+  input: OptionsInput,
+): void {
+  const { settings, mapperFiles, report } = project;
+  for (const { name, location } of handlers) report.add({ kind: 'typeHandler', location, what: name });
+  for (const { name, location, hooks } of plugins) {
+    const calls = hooks.map((hook) => (hook === 'query' ? 'select' : 'write')).join(' and ');
+    if (calls === '')
+      report.add({ kind: 'setting', location, what: `The plugin ${name} changes no call, and is left out.` });
+    else report.add({ kind: 'plugin', location, what: `${name} takes part in every ${calls}.` });
+  }
+  if (settings.objectFactory)
+    report.add({ kind: 'plugin', ...settings.objectFactory, what: settings.objectFactory.name });
+  const imported = new Set(input.classes.map(({ javaName }) => javaName.replaceAll('$', '.')));
+  for (const use of mapperFiles.flatMap((file) => file.statics)) {
+    if (imported.has(use.name.replaceAll('$', '.')) || isBuiltIn(use)) continue;
+    report.add({ kind: 'staticMember', location: use.location, what: [use.name, use.member ?? []].flat().join('.') });
+  }
+}
+
+function isBuiltIn({ name, member, isCall }: StaticUse): boolean {
+  const lookup = new ClassLookup(new JavaClasses(), TimeZone.UTC);
+  const find = (): unknown => {
+    if (member !== undefined) return lookup.field(name, member);
+    return isCall ? lookup.constructorOf(name) : lookup.instanceTest(name);
+  };
+  return new Diagnostics().attempt(find) !== undefined;
+}
+
+function block(open: string, lines: Lines, close: string): string[] {
+  return lines.length === 0 ? [] : [open, ...indent(lines), close];
+}
+
+function printValues(option: string, values: ReadonlyMap<string, unknown>): string[] {
+  const items = [...values].map(
+    ([name, value]) => `${name}: ${typeof value === 'string' ? literal(value) : String(value)}`,
+  );
+  return items.length === 0 ? [] : bracketed(`${option}: {`, items, '},', 1);
+}
+
+/** A secret, and a value that Java took from the environment, come from the environment here. */
+function printProperty(name: string, { value, sources, location }: MapperProperty, { report }: JavaProject): string[] {
+  const key = isIdentifier(name) ? name : literal(name);
+  const isSecret = [name, ...sources].some((each) => SECRET_NAME.test(each)) || SECRET_VALUE.test(value);
+  if (!isSecret && !value.includes('${')) return [`${key}: ${literal(value)},`];
+  const variable = name
+    .replace(/([a-z])([A-Z])/g, '$1_$2')
+    .replace(/\W+/g, '_')
+    .replace(/^(?=\d)/, '_')
+    .toUpperCase();
+  report.add({
+    kind: 'setting',
+    location,
+    what: `The value of ${name} was not copied. Set the environment variable ${variable}.`,
+  });
+  // Without a value, the name would be read as a parameter, and give nothing.
+  return [`${key}:`, `  process.env.${variable} ?? "\${@environment@missing('${variable}')}",`];
+}
+
+function printHandler({ name, javaTypes, jdbcTypes }: JavaHandler): string[] {
+  const standIn = `notPorted(${literal(`The type handler ${name}`)})`;
+  const list = (key: string, values: Lines): string[] =>
+    values.length === 0 ? [] : bracketed(`${key}: [`, values.map(literal), '],', 3);
+  const members = [...list('javaType', javaTypes), ...list('jdbcType', javaTypes.length > 0 ? jdbcTypes : [])];
+  return block(`${literal(name)}: {`, [...members, `toDatabase: ${standIn},`, `fromDatabase: ${standIn},`], '},');
+}
+
+function printPlugin({ name, hooks }: JavaPlugin): string[] {
+  const members = hooks.map((hook) => `${hook}: notPorted(${literal(`The plugin ${name}`)})`);
+  const line = `{ ${members.join(', ')} },`;
+  return members.length === 0 ? [] : fits(line, 2) ? [line] : bracketed('{', members, '},', 2);
+}
+
+/** Only what the options can't say. The project's own file is never copied, since it may hold a password. */
+function printConfigXml({ typeHandlers, vendorIds }: ProjectSettings): string | undefined {
+  const tag = (name: string, attributes: Readonly<Record<string, string | undefined>>): string => {
+    const written = Object.entries(attributes).flatMap(([key, value]) =>
+      value === undefined ? [] : `${key}="${value.replace(/[<&"]/g, (char) => `&#${char.charCodeAt(0)};`)}"`,
+    );
+    return `<${name} ${written.join(' ')} />`;
+  };
+  const handlers = typeHandlers
+    .filter(({ javaType }) => javaType !== undefined)
+    .map(({ handler, javaType, jdbcType }) => tag('typeHandler', { handler, javaType, jdbcType }));
+  const ids = [...(vendorIds ?? [])].map(([name, value]) => tag('property', { name, value }));
+  const sections = [
+    ...block('<typeHandlers>', handlers, '</typeHandlers>'),
+    ...(vendorIds ? ['<databaseIdProvider type="DB_VENDOR">', ...indent(ids), '</databaseIdProvider>'] : []),
+  ];
+  return sections.length === 0 ? undefined : `${block('<configuration>', sections, '</configuration>').join('\n')}\n`;
+}

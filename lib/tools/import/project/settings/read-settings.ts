@@ -1,0 +1,73 @@
+import { Diagnostics } from '../../../../errors/diagnostics.js';
+import { descendantsOf } from '../../../../xml/xml-node.js';
+import { readJavaText } from '../../java/java-reader.js';
+import { isAt } from '../class-path.js';
+import type { ProjectSettings } from '../project-settings.js';
+import type { Report } from '../report.js';
+import type { ProjectFiles } from '../scan.js';
+import type { XmlFile, XmlFiles } from '../xml-files.js';
+import { readBootProperties } from './boot-properties.js';
+import { dependsOnMybatisPlus } from './build-files.js';
+import { readConfigXml } from './config-xml.js';
+import { isConfiguration, JavaConfigurationReader } from './java-configuration.js';
+import { SettingsBuilder } from './settings-builder.js';
+import type { SpringEnvironment } from './spring-environment.js';
+import { SpringXmlReader } from './spring-xml.js';
+
+const REFERENCE = /\$\{([^${}:]+)/g;
+
+/** Reads the settings from every kind of file. As in Spring, code and `mybatis-config.xml` win over properties. */
+export function readSettings(
+  files: ProjectFiles,
+  xml: XmlFiles,
+  environment: SpringEnvironment,
+  report: Report,
+): ProjectSettings {
+  const builder = new SettingsBuilder(report);
+  const { result } = builder;
+  const referenced = new Set(xml.mappers.flatMap(referencesIn));
+  result.usesMybatisPlus = dependsOnMybatisPlus(files.buildFiles) || environment.keysUnder('mybatis-plus').length > 0;
+  readBootProperties(environment, builder);
+  new SpringXmlReader(xml.beans, environment, builder).read(files.resources);
+  for (const { path } of files.javaFiles) {
+    // The parser reports a file that can't be read.
+    const text = new Diagnostics().attempt(() => readJavaText(path)) ?? '';
+    result.usesMybatisPlus ||= /^\s*import\s+com\.baomidou\.mybatisplus\.(?:core\.)?mapper\./m.test(text);
+    if (isConfiguration(text)) new JavaConfigurationReader(path, text, environment, builder).read();
+    if (!text.includes('org.apache.ibatis.annotations')) continue;
+    for (const [, name] of text.matchAll(REFERENCE)) referenced.add(name!);
+  }
+  for (const file of chooseConfigFiles(xml.configurations, builder))
+    readConfigXml(file, files.resources, builder, report);
+
+  // The other properties are most often those of the connection.
+  for (const name of result.properties.keys()) {
+    if (!referenced.has(name) && !name.startsWith('org.apache.ibatis.parsing.')) result.properties.delete(name);
+  }
+  if (!result.settings.has('callSettersOnNulls')) result.settings.set('callSettersOnNulls', false);
+  if (result.usesMybatisPlus && !result.settings.has('mapUnderscoreToCamelCase')) {
+    result.settings.set('mapUnderscoreToCamelCase', true);
+  }
+  return result;
+}
+
+function referencesIn({ root }: XmlFile): string[] {
+  const texts = descendantsOf([root]).flatMap((node) =>
+    node.kind === 'text' ? node.text : Object.values(node.attributes),
+  );
+  return texts.flatMap((text) => Array.from(text.matchAll(REFERENCE), (match) => match[1]!));
+}
+
+/** The files that the project names, with the one that wins last. Spring loads no file that it is not told of. */
+function chooseConfigFiles(files: readonly XmlFile[], builder: SettingsBuilder): XmlFile[] {
+  const named = new Set(builder.configLocations.flatMap((place) => files.find((file) => isAt(place, file)) ?? []));
+  const { mapperLocations, settings } = builder.result;
+  const isSetUpElsewhere = settings.size > 0 || mapperLocations.length > 0;
+  // A name that code puts together can't be seen.
+  const chosen =
+    named.size > 0 || (isSetUpElsewhere && !builder.hasUnknownConfigLocation) ? [...named] : files.slice(0, 1);
+  for (const file of files.filter((each) => !chosen.includes(each))) {
+    builder.note(file.root.location, 'The settings of this file were not taken, since the project does not name it.');
+  }
+  return chosen;
+}
