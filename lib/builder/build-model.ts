@@ -9,6 +9,7 @@ import type { XmlNode } from '../xml/xml-node.js';
 import { elementsOf, flagOf, integerOf, invalid, textOf, typeOf } from './attributes.js';
 import type { Declaration, DeclarationTable } from './declaration-table.js';
 import { Declarations } from './declarations.js';
+import { deferFaults } from './defer-faults.js';
 import type { ModelInput } from './model-input.js';
 import { ResultMapBuilder } from './result-map-builder.js';
 import { StatementBuilder } from './statement-builder.js';
@@ -17,7 +18,8 @@ import { StatementBuilder } from './statement-builder.js';
 const ANY_NAME = '*';
 
 /** Builds the model from mapper files and classes. If `input.diagnostics` holds a fault afterwards, it is unusable. */
-export function buildModel(input: ModelInput): Model {
+export function buildModel(given: ModelInput): Model {
+  const input = given.deferral ? { ...given, diagnostics: given.deferral.found } : given;
   const { diagnostics, settings } = input;
   const declarations = new Declarations(input);
   const declaredCaches = buildCaches(declarations, diagnostics);
@@ -36,6 +38,7 @@ export function buildModel(input: ModelInput): Model {
   };
   checkReferences(model, declarations, diagnostics);
   for (const mapper of declarations.mappers) mapper.verify(declarations, diagnostics);
+  if (given.deferral) deferFaults({ statements, resultMaps: resultMaps.resultMaps }, declarations, given.diagnostics);
   return model;
 }
 
@@ -71,7 +74,12 @@ function findByShortId(id: unknown, statements: Model['statements'], declared: D
 function buildCaches(declarations: Declarations, diagnostics: Diagnostics): Map<string, CacheDefinition> {
   const own = new Map<string, CacheDefinition>();
   for (const declaration of declarations.caches.values()) {
-    if (declaration.isValid) diagnostics.attempt(() => own.set(declaration.namespace, readCache(declaration)));
+    if (!declaration.isValid) continue;
+    diagnostics.attempt(() => {
+      const cache = readCache(declaration);
+      declarations.input.deferral?.checkCache(cache);
+      own.set(declaration.namespace, cache);
+    });
   }
   const shared = new Map<string, CacheDefinition>();
   for (const { namespace, element, isValid } of declarations.cacheRefs) {

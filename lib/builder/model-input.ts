@@ -1,4 +1,5 @@
 import type { Diagnostics } from '../errors/diagnostics.js';
+import type { CacheDefinition } from '../mapping/cache-definition.js';
 import type { Settings } from '../mapping/settings.js';
 import type { SqlFunction } from '../script/sql-function.js';
 import type { SqlDialect } from '../sql/sql-dialect.js';
@@ -9,6 +10,14 @@ import type { TypeRegistry } from '../types/type-registry.js';
 import type { XmlElement } from '../xml/xml-node.js';
 import type { XmlNamespaces } from './custom-elements.js';
 import type { DecoratedMapper } from './decorated-mapper.js';
+
+/** What the option `deferFaults` needs. */
+interface Deferral {
+  /** Takes the faults at first. It holds those of the files that could not be read. */
+  readonly found: Diagnostics;
+  /** Throws for a cache that could not be set up later. */
+  readonly checkCache: (cache: CacheDefinition) => void;
+}
 
 /** Everything that a model is built from. */
 export interface ModelInput {
@@ -28,4 +37,6 @@ export interface ModelInput {
   readonly traps: Traps;
   /** If it already holds the fault of an unreadable file, references that may lead there are not reported. */
   readonly diagnostics: Diagnostics;
+  /** With it, the faults of a statement fail its calls, and are only warnings in `diagnostics`. */
+  readonly deferral?: Deferral | undefined;
 }

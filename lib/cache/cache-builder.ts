@@ -46,7 +46,8 @@ export interface CacheOptions {
 
 const PERPETUAL = /^(?:perpetual|org\.apache\.ibatis\.cache\.impl\.PerpetualCache)$/i;
 const EHCACHE = /^org\.mybatis\.caches\.ehcache\.(?:EhcacheCache|LoggingEhcache|EhBlockingCache)$/;
-const REDIS_ADAPTER = 'org.mybatis.caches.redis.RedisCache';
+/** MyBatis's adapter for Redis, which needs the option `cacheStore` here. */
+export const REDIS_ADAPTER = 'org.mybatis.caches.redis.RedisCache';
 /** These change no result, so processes that differ in them share their entries. */
 const UNKEYED_SETTINGS = ['logImpl', 'logPrefix', 'cacheInvalidation'];
 const CACHE_METHODS = ['getObject', 'putObject', 'clear'] as const;
@@ -56,6 +57,17 @@ const SHARING_CODEC: Codec<readonly unknown[]> = {
   encode: (objects) => objects.slice(),
   decode: (objects) => objects.slice(),
 };
+
+/** Whether the package has a cache of this Java name that needs no option. */
+export function isBuiltInCache(type: string): boolean {
+  return PERPETUAL.test(type) || EHCACHE.test(type);
+}
+
+/** The error for `REDIS_ADAPTER` without a Redis. */
+export function missingCacheStore(): CacheError {
+  const detail = `${REDIS_ADAPTER} keeps its entries in Redis. Say where, with the option cacheStore: 'redis://...'.`;
+  return new CacheError('INVALID_CACHE', detail);
+}
 
 /** Chooses the policy, the store and the codec for each `<cache>` of one model. */
 export class CacheBuilder {
@@ -102,10 +114,7 @@ export class CacheBuilder {
       const blocking = definition.blocking || type.includes('Blocking');
       return ehcachePolicy({ ...definition, blocking }, this.options.folders);
     }
-    if (type === REDIS_ADAPTER && this.redis === undefined) {
-      const detail = `${type} keeps its entries in Redis. Say where, with the option cacheStore: 'redis://...'.`;
-      throw new CacheError('INVALID_CACHE', detail);
-    }
+    if (type === REDIS_ADAPTER && this.redis === undefined) throw missingCacheStore();
     if (!PERPETUAL.test(type) && type !== REDIS_ADAPTER) return undefined;
     warnOfUnknownProperties(definition, ['timeout'], diagnostics);
     return policyOf(definition, definition.properties['timeout']);

@@ -70,6 +70,7 @@ const RULES: OptionRules<SqlSessionFactoryOptions> = {
   slowStatementMs: MILLISECONDS,
   telemetry: rule('true, false or an object', (value) => BOOLEAN.accepts(value) || isRecord(value)),
   reloadMappers: BOOLEAN,
+  deferFaults: BOOLEAN,
   strict: BOOLEAN,
   ignoreTraps: rule(
     `an array of some of ${TRAP_CODES.join(', ')}`,

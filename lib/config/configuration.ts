@@ -29,6 +29,7 @@ export interface Configuration extends Environment, Unchanged {
   readonly traps: Traps;
   readonly paging: PagingOptions;
   readonly reloadMappers: boolean;
+  readonly deferFaults: boolean;
   readonly shutdownTimeoutMs: number;
   /** The folders that replace Java's class path, nearest first. */
   readonly resourceRoots: readonly string[];

@@ -65,6 +65,7 @@ export async function configure(given: SqlSessionFactoryOptions, diagnostics: Di
     slowStatementMs: options.slowStatementMs,
     telemetry: options.telemetry,
     reloadMappers: options.reloadMappers ?? false,
+    deferFaults: options.deferFaults ?? false,
     shutdownTimeoutMs: options.shutdownTimeoutMs ?? DEFAULT_SHUTDOWN_TIMEOUT_MS,
   };
 }

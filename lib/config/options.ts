@@ -69,6 +69,8 @@ export interface SqlSessionFactoryOptions {
   readonly telemetry?: boolean | TelemetryOptions | undefined;
   /** For development: loads the mapper files again when one is saved. The default is false. */
   readonly reloadMappers?: boolean | undefined;
+  /** With true, a faulty statement gives a warning at start-up, and fails when it is called. The default is false. */
+  readonly deferFaults?: boolean | undefined;
   /**
    * Makes each trap an error. A trap is code that runs but is almost surely wrong, such as a misspelt name in `#{}`.
    * By default it gives one warning.

@@ -8,6 +8,8 @@ export type MapperErrorCode =
   | 'DUPLICATE_ID'
   /** No statement has this id, or none for the `databaseId` in use. */
   | 'UNKNOWN_STATEMENT'
+  /** Under `deferFaults`, the statement that was called has a fault. */
+  | 'FAULTY_STATEMENT'
   /** An `<include>` names no `<sql>`. */
   | 'UNKNOWN_FRAGMENT'
   /** A `resultMap` or `extends` names no `<resultMap>`. */

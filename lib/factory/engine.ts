@@ -56,7 +56,7 @@ export class Engine {
     const dataSource = dataSourceOf(configuration, diagnostics);
     const loader = diagnostics.attempt(() => new MappingLoader(configuration, dataSource));
     const sources = { files: configuration.mapperFiles, classes: configuration.mapperClasses };
-    const mappings = loader?.load(sources, diagnostics);
+    const mappings = loader?.load(sources, diagnostics, configuration.deferFaults);
     const caches = loader && diagnostics.attempt(() => cachesOf(configuration, dataSource, loader));
     if (mappings) caches?.load(mappings.model, diagnostics);
     diagnostics.throwFaults();
@@ -122,7 +122,7 @@ export class Engine {
   #replaceMappings(sources: MapperSources): void {
     const { runtime } = this;
     const diagnostics = new Diagnostics();
-    const mappings = this.loader.load(sources, diagnostics);
+    const mappings = this.loader.load(sources, diagnostics, this.configuration.deferFaults);
     runtime.caches.load(mappings.model, diagnostics);
     diagnostics.throwFaults();
     for (const warning of diagnostics.warnings) runtime.logger.warn(warning.message, LOG_CONTEXT);

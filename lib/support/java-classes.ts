@@ -21,6 +21,12 @@ export class JavaClasses {
 
   /** Constructs the registered class with `args`, or returns the registered object. `role` is for the error. */
   instantiate(javaName: string, role: string, location: SourceLocation | undefined, ...args: unknown[]): object {
+    const found = this.require(javaName, role, location);
+    return typeof found === 'function' ? (Reflect.construct(found, args) as object) : found;
+  }
+
+  /** As `find`, but there must be one. `role` is for the error. */
+  require(javaName: string, role: string, location: SourceLocation | undefined): object {
     const found = this.find(javaName);
     if (found === undefined) {
       const detail =
@@ -28,6 +34,6 @@ export class JavaClasses {
         `  classes: { '${javaName}': ${simpleNameOf(javaName)} }`;
       throw new ConfigurationError('UNREGISTERED_CLASS', detail, { location });
     }
-    return typeof found === 'function' ? (Reflect.construct(found, args) as object) : found;
+    return found;
   }
 }
