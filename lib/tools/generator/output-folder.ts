@@ -53,32 +53,39 @@ export function writeFiles(folder: string, files: ReadonlyMap<string, string>, f
       result[old === withMark(name, text) ? 'unchanged' : isEdited && !force ? 'refused' : 'written'].push(name);
     }
     if (result.refused.length > 0) return { ...result, written: [] };
-    if (result.written.length > 0) replace(folder, result.written, files);
+    const marked = result.written.map((name) => [name, withMark(name, files.get(name)!)] as const);
+    if (marked.length > 0) replaceFiles(folder, new Map(marked));
     return result;
   });
 }
 
-/** A link is not followed: it counts as a file of the user's. */
 function read(folder: string, name: string): string | undefined {
+  const bytes = readOutputFile(folder, name);
+  return bytes && normalized(bytes.toString());
+}
+
+/** Undefined if there is no such file. A link is not followed: it counts as an empty file of the user's. */
+export function readOutputFile(folder: string, name: string): Buffer | undefined {
   const file = join(folder, name);
   const stats = lstatSync(file, { throwIfNoEntry: false });
   if (stats?.isDirectory()) throw new GeneratorError('UNWRITABLE_OUTPUT', `${file} is a folder. Move it away.`);
-  return stats && (stats.isFile() ? normalized(readFileSync(file, 'utf8')) : '');
+  return stats && (stats.isFile() ? readFileSync(file) : Buffer.alloc(0));
 }
 
 /** All are written to a temporary folder first, so that a full disk leaves the old files as they were. */
-function replace(folder: string, names: readonly string[], texts: ReadonlyMap<string, string>): void {
-  mkdirSync(folder, { recursive: true });
+export function replaceFiles(folder: string, files: ReadonlyMap<string, string | Buffer>): void {
+  for (const name of files.keys()) mkdirSync(dirname(join(folder, name)), { recursive: true });
   const temporary = mkdtempSync(join(folder, '.mybatis-'));
   try {
-    for (const name of names) writeFileSync(join(temporary, name), withMark(name, texts.get(name)!));
-    for (const name of names) renameSync(join(temporary, name), join(folder, name));
+    [...files.values()].forEach((content, index) => writeFileSync(join(temporary, String(index)), content));
+    [...files.keys()].forEach((name, index) => renameSync(join(temporary, String(index)), join(folder, name)));
   } finally {
     rmSync(temporary, { recursive: true, force: true });
   }
 }
 
-function accessFolder<Result>(folder: string, work: () => Result): Result {
+/** Runs work on an output folder, and gives the file system's errors a message that names it. */
+export function accessFolder<Result>(folder: string, work: () => Result): Result {
   try {
     return work();
   } catch (cause) {
@@ -104,8 +111,13 @@ function nearestManifest(folder: string): Manifest | undefined {
 
 /** Adds a first line with the text's hash, by which a later run knows that nobody has edited the file. */
 function withMark(name: string, text: string): string {
-  const mark = `${MARK} ${createHash('sha256').update(text).digest('hex').slice(0, 16)}`;
+  const mark = `${MARK} ${hashOf(text)}`;
   return `${name.endsWith('.xml') ? `<!-- ${mark} -->` : `// ${mark}`}\n${text}`;
+}
+
+/** A short hash, by which an edit shows. */
+export function hashOf(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }
 
 /** Without what Git or an editor may change by itself: line ends and a byte order mark. */

@@ -1,3 +1,4 @@
+import { isBuiltInCache, REDIS_ADAPTER } from '../../../cache/cache-builder.js';
 import { Diagnostics } from '../../../errors/diagnostics.js';
 import { ClassLookup } from '../../../expression/java/class-lookup.js';
 import { JavaClasses } from '../../../support/java-classes.js';
@@ -69,6 +70,9 @@ export function printOptionsFiles(project: JavaProject, index: JavaIndex, input:
       ? ['classes: { ...classes, environment: { missing: (name: string) => notPorted(`The value of ${name}`)() } },']
       : ['classes,']),
     ...(settings.databaseId === undefined ? [] : [`databaseId: ${literal(settings.databaseId)},`]),
+    ...(mapperFiles.some(({ caches }) => caches.some(({ name }) => name === REDIS_ADAPTER))
+      ? ['cacheStore: process.env.REDIS_URL,']
+      : []),
     ...printValues('settings', settings.settings),
     ...printValues('paging', settings.paging),
     ...block('properties: {', properties, '},'),
@@ -113,6 +117,12 @@ function reportComponents(
   }
   if (settings.objectFactory)
     report.add({ kind: 'plugin', ...settings.objectFactory, what: settings.objectFactory.name });
+  for (const { name, location } of mapperFiles.flatMap((file) => file.caches)) {
+    const type = settings.classOf(name);
+    if (type === REDIS_ADAPTER)
+      report.add({ kind: 'cache', location, what: type, todo: 'It is built in: set REDIS_URL.' });
+    else if (!isBuiltInCache(type)) report.add({ kind: 'cache', location, what: type });
+  }
   const imported = new Set(input.classes.map(({ javaName }) => javaName.replaceAll('$', '.')));
   for (const use of mapperFiles.flatMap((file) => file.statics)) {
     if (imported.has(use.name.replaceAll('$', '.')) || isBuiltIn(use)) continue;

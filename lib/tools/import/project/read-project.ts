@@ -43,7 +43,7 @@ export async function readProject(request: ImportRequest): Promise<JavaProject> 
     throw new FileError('UNREADABLE_FILE', detail, { location: { file: root } });
   }
   const report = new Report(root);
-  const files = scanProject(root, resolve(request.out), report);
+  const files = scanProject(root, report);
   const xml = readXmlFiles(files.resources, report);
   const environment = new SpringEnvironment(files, request.profiles, await loadPeer(() => import('yaml')), report);
   const settings = readSettings(files, xml, environment, report);

@@ -1,5 +1,6 @@
 import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { MANIFEST_FILE, readManifest } from './manifest.js';
 import { compareText, type Report } from './report.js';
 
 /** A file of the Java project. */
@@ -39,9 +40,9 @@ const OTHER_SOURCE_SET = /^(?:tests?|it|site|docs?|jmh|e2e|assembly)$|^test[A-Z-
 const RESOURCE_ROOT = /^(?:resources?|config|conf|WebContent|WebRoot)$/;
 const NOT_A_TYPE = /^(?:package|module)-info\.java$/;
 
-/** Lists the sources and resources under `root`, without tests, build output and the folder `out`. */
-export function scanProject(root: string, out: string, report: Report): ProjectFiles {
-  const scanner = new Scanner(root, out, report);
+/** Lists the sources and resources under `root`, without tests, build output and what an import has written. */
+export function scanProject(root: string, report: Report): ProjectFiles {
+  const scanner = new Scanner(root, report);
   scanner.visit({ path: root, name: '', module: '', resource: '', role: roleOfRoot(root) });
   return scanner;
 }
@@ -56,15 +57,16 @@ class Scanner implements ProjectFiles {
 
   constructor(
     root: string,
-    out: string,
     private readonly report: Report,
   ) {
     this.#realRoot = realpathSync(root);
-    if (existsSync(out) && realpathSync(out) !== this.#realRoot) this.#seen.add(realpathSync(out));
   }
 
   visit(given: Folder, realPath = this.#realRoot): void {
     const entries = this.#entriesOf(given.path);
+    if (entries.some(({ name }) => name === MANIFEST_FILE)) {
+      for (const name of readManifest(given.path).keys()) this.#seen.add(join(realPath, name));
+    }
     const isModule = given.role === 'module' && entries.some(({ name }) => name === 'src' || BUILD_FILE.test(name));
     const folder = isModule ? { ...given, module: given.name, resource: '' } : given;
     for (const entry of entries) {
