@@ -150,6 +150,38 @@ describeWithOwnServer('galera', 'a Galera cluster', () => {
       expect(await sell(client, leaveEarly)).toEqual([]);
     });
 
+    // The conflict must come just as a statement ends. Only some of the rounds hit that moment.
+    it.each(['together', 'in a batch', 'in a rewritten batch', 'in one text'])(
+      'commits none of the writes that were sent %s',
+      async (style) => {
+        const rewrites = style === 'in a rewritten batch';
+        const url = `${first.url}?allowMultiQueries=true&rewriteBatchedStatements=${rewrites}`;
+        const { factory, run, value } = await open({ url, pool: { max: 1 } });
+        const insert = 'insert into line set sale = 1';
+        const many = (make: () => Promise<unknown>) => Promise.all(Array.from({ length: 100 }, make));
+        const write = async () => {
+          if (style === 'together') await many(() => Promise.all([run(insert), value('select 1')]));
+          else if (style === 'in one text') await run(Array(100).fill(insert).join(';'));
+          else await factory.transactions.batch(() => many(() => run(insert)));
+        };
+        const codes = new Set<string>();
+        for (let round = 0; round < 25; round++) {
+          let conflicting: Promise<unknown> | undefined;
+          const work = async () => {
+            await run('update stock set n = n - 1 where id = 1');
+            const writing = write();
+            conflicting = onSecond.query('update stock set n = n + 100 where id = 1');
+            await writing;
+            await conflicting;
+          };
+          codes.add((await failureOf(factory.transactions.run(work))).code);
+          await conflicting;
+        }
+        expect(await sales()).toEqual([]);
+        expect([...codes]).toEqual(['DEADLOCK']);
+      },
+    );
+
     it('is retried when the conflict comes at COMMIT', async () => {
       expect(await sell(await openWithConflictAt('COMMIT'), async () => {})).toEqual([]);
     });
@@ -254,6 +286,29 @@ describeWithOwnServer('galera', 'a Galera cluster', () => {
     expect(await read()).toBe(first.port);
     expect(factory.poolStats().replicas[0]!.isUp).toBe(false);
     await expect((await open(second.url)).value('select 1')).rejects.toThrow(/CONNECTION_FAILED[^]*wsrep_reject/);
+  });
+
+  it('commits statements that were sent together without another round trip', async () => {
+    const proxy = await startProxy(first.url);
+    const { factory, template, value } = await open(
+      { url: `${proxy.url}?allowMultiQueries=true`, pool: { max: 1 } },
+      XML,
+    );
+    await value('select 1');
+    const lines = linesOf(1, 2, 3, 4);
+    const work = () => Promise.all(lines.map((line) => template.insert('test.line', line)));
+    expect(await proxy.countRoundTrips(() => factory.transactions.run(work))).toBe(3);
+    expect(lines).toEqual(await onFirst.query('select id, sale from line order by sale'));
+    expect(await value('select @@autocommit')).toBe(1);
+  });
+
+  it.each(['', 'allowMultiQueries=true'])('writes nothing with "%s" when a node refuses BEGIN', async (parameters) => {
+    const { factory, run } = await open({ url: `${second.url}?${parameters}`, pool: { checkAfterIdleMs: 600_000 } });
+    await run('do 1');
+    await setGlobal(onSecond, 'wsrep_reject_queries', 'ALL', 'NONE');
+    const work = () => Promise.all([1, 2].map((sale) => run('insert into line (sale) values (#{sale})', { sale })));
+    await expect(factory.transactions.run(work)).rejects.toThrow(/CONNECTION_FAILED[^]*wsrep_reject/);
+    expect(await sales()).toEqual([]);
   });
 
   it('uses a donor, which still takes statements', async () => {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { createDatabase, type TestDatabase } from '../support/databases.js';
 import { temporaryFolder } from '../support/files.js';
+import { startProxy } from '../support/proxy.js';
 import { describeWithOwnServer, startServer } from '../support/servers.js';
 import { failureOf, open } from './mysql-support.js';
 
@@ -125,6 +126,16 @@ describeWithOwnServer('mysql', 'a server with TLS', () => {
     const byName = url.replace('127.0.0.1', 'localhost');
     await expect(isEncrypted({ url: byName, ssl: { ca } })).rejects.toThrow(/ACCESS_DENIED[^]*does not match/);
     expect(await isEncrypted({ url: byName, ssl: { ca, mode: 'verify-ca' } })).toBe(true);
+  });
+
+  it('answers selects that were sent together', async () => {
+    const proxy = await startProxy(url);
+    const { factory, value } = await open(`${proxy.url}?sslMode=REQUIRED`);
+    await value('select 1');
+    const numbers = Array.from({ length: 20 }, (_, n) => n);
+    const work = async () =>
+      expect(await Promise.all(numbers.map((n) => value('select #{n}', { n })))).toEqual(numbers);
+    expect(await proxy.countRoundTrips(() => factory.transactions.run(work))).toBe(3);
   });
 
   it('streams and stops a cursor', async () => {

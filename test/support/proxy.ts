@@ -14,7 +14,8 @@ type Moment = 'before' | 'after';
 interface Trap {
   readonly pattern: string | RegExp;
   readonly moment: Moment;
-  readonly fault: (link: Link) => void;
+  /** It may change the client's bytes before they go on. */
+  readonly fault: (link: Link, chunk: Buffer) => void;
   readonly sprung: () => void;
 }
 
@@ -39,7 +40,7 @@ class Link {
     client.on('data', (chunk: Buffer) => {
       this.#depth = meter.waits + 1;
       const trap = takeTrap(chunk.toString('latin1'));
-      if (trap) this.#arm(trap);
+      if (trap) this.#arm(trap, chunk);
       this.#pass(() => server.write(chunk));
     });
     server.on('data', (chunk) => {
@@ -77,9 +78,9 @@ class Link {
     }, 1);
   }
 
-  #arm({ moment, fault, sprung }: Trap): void {
+  #arm({ moment, fault, sprung }: Trap, chunk: Buffer): void {
     const spring = () => {
-      fault(this);
+      fault(this, chunk);
       sprung();
     };
     if (moment === 'before') spring();
@@ -161,6 +162,12 @@ export class TcpProxy {
   /** Freezes the next connection whose client sends `pattern`. Resolves when that has happened. */
   freezeAt(pattern: string | RegExp, moment: Moment = 'before'): Promise<void> {
     return new Promise((sprung) => this.#traps.push({ pattern, moment, fault: (link) => link.freeze(), sprung }));
+  }
+
+  /** The next time that a client sends `text`, the server gets `other`, which must be just as long. */
+  replaceOnce(text: string, other: string): void {
+    const fault = (_: Link, chunk: Buffer) => void chunk.write(other, chunk.indexOf(text));
+    this.#traps.push({ pattern: text, moment: 'before', fault, sprung: () => {} });
   }
 
   #accept(client: Socket, target: URL): void {

@@ -2,6 +2,7 @@ import type { Command, Outcome } from '../../driver/command.js';
 import { readInserts, type InsertShape } from './insert-shape.js';
 import { keyRows, type GivenKey, type KeyFinder } from './mysql-keys.js';
 import { CHUNK_BYTES, type MysqlPipeline } from './mysql-pipeline.js';
+import { AUTOCOMMIT_OFF } from './mysql-transaction.js';
 import { withValues } from './mysql-values.js';
 import { isPlain, type StatementRunner } from './statement-runner.js';
 import { SEPARATOR } from './text-query.js';
@@ -51,6 +52,7 @@ async function asOneText(runner: StatementRunner, commands: readonly Command[]):
   const native = runner.toNative(commands[0]!);
   const texts = commands.map(({ values }) => runner.textOf(native, values));
   const outcomes: Outcome[] = [];
+  if (runner.transaction.needsAutocommitOff) await session.channel.control(AUTOCOMMIT_OFF);
   for (const chunk of chunksOf(texts, session.maxPacketBytes, 0)) {
     const { headers } = await session.channel.run(session.checkSize(chunk.join(SEPARATOR)));
     runner.transaction.afterWrite();

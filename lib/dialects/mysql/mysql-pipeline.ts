@@ -3,7 +3,7 @@ import type { TransactionMode } from '../../driver/connection.js';
 import type { DatabaseError } from '../../errors/database-error.js';
 import type { SqlAnalysis } from '../../sql/sql-analysis.js';
 import type { Awaitable } from '../../support/awaitable.js';
-import { openingOf } from './mysql-transaction.js';
+import { AUTOCOMMIT_OFF, openingOf } from './mysql-transaction.js';
 import { PipelineRules } from './pipeline-rules.js';
 import { isPlain, type NativeCommand, type StatementRunner } from './statement-runner.js';
 import type { Reply } from './reply.js';
@@ -27,10 +27,12 @@ const SYNTAX_ERROR = 1064;
  */
 export class MysqlPipeline {
   readonly #isJoined: boolean;
+  readonly #isGalera: boolean;
   readonly #rules = new WeakMap<SqlAnalysis, PipelineRules>();
 
   constructor(private readonly runner: StatementRunner) {
     this.#isJoined = runner.session.config.allowMultiQueries;
+    this.#isGalera = runner.session.status.isGalera;
   }
 
   /** As `Connection.executePipeline`. */
@@ -38,8 +40,11 @@ export class MysqlPipeline {
     const { session, transaction } = this.runner;
     const texts = begin ? openingOf(begin) : [];
     let unconfirmed = texts.length;
-    const natives = begin || commands.length > 1 ? this.#addCommands(texts, commands) : [];
+    const natives = begin || commands.length > 1 ? this.#addCommands(texts, commands, begin !== undefined) : [];
     if (!begin && natives.length < 2) return this.#runAlone(commands[0]!, []);
+    const mayRunOn = this.#isJoined && this.#isGalera && natives.length > 1;
+    const turnsAutocommitOff = mayRunOn && (begin !== undefined || transaction.needsAutocommitOff);
+    if (turnsAutocommitOff) texts.splice(unconfirmed, 0, AUTOCOMMIT_OFF);
 
     return new Promise((resolve) => {
       const replies: Reply[] = [];
@@ -53,14 +58,18 @@ export class MysqlPipeline {
           session.channel.destroy();
           resolve({ outcomes: [], error });
         } else if (natives.length === 0) resolve(this.run(commands, undefined));
-        else resolve(this.#resultOf({ natives, replies, error }, []));
+        // Galera reports a conflict at the end of the text, so any of the results may be from after the rollback.
+        else if (mayRunOn && session.channel.monitor.hasUnreportedConflict) resolve({ outcomes: [], error });
+        else resolve(this.#resultOf({ natives, replies: turnsAutocommitOff ? replies.slice(1) : replies, error }, []));
       });
     });
   }
 
   /** Adds the texts of the commands that may go in this round trip, and returns those commands. */
-  #addCommands(texts: string[], commands: readonly Command[]): NativeCommand[] {
+  #addCommands(texts: string[], commands: readonly Command[], begins: boolean): NativeCommand[] {
     const { runner } = this;
+    // On Galera, only a transaction can keep the statements after a conflict from being committed.
+    const stopsAtError = this.#isJoined && (!this.#isGalera || begins || runner.transaction.state !== 'none');
     const natives: NativeCommand[] = [];
     let room = Math.min(CHUNK_BYTES, runner.session.maxPacketBytes * 0.9);
     for (const command of commands) {
@@ -69,7 +78,8 @@ export class MysqlPipeline {
         native = runner.toNative(command);
         if (!isPlain(native) || runner.prepares(native) || runner.keys.needsFreshStep(command)) break;
         rules = this.#rulesOf(native);
-        if (!rules.mayShare || (texts.length > 0 && !this.#mayFollow(command, rules, natives.length === 0))) break;
+        if (!rules.mayShare || (native.isCompound && this.#isGalera)) break;
+        if (!stopsAtError && texts.length > 0 && !isSafeAfterFailure(command, rules, natives.length === 0)) break;
         text = runner.textOf(native);
         room -= Buffer.byteLength(text) + SEPARATOR.length;
         if (room < 0) break;
@@ -82,11 +92,6 @@ export class MysqlPipeline {
       if (!rules.mayBeFollowed || (command.keys && rules.hasSeveralRows)) break;
     }
     return natives;
-  }
-
-  /** A lock that is taken after a failed BEGIN goes with the connection. After another failure it would stay. */
-  #mayFollow({ writes, analysis }: Command, rules: PipelineRules, followsBegin: boolean): boolean {
-    return this.#isJoined || (!writes && rules.leavesNothing && (followsBegin || !analysis.locks));
   }
 
   #rulesOf(native: NativeCommand): PipelineRules {
@@ -115,6 +120,11 @@ export class MysqlPipeline {
       return Promise.resolve({ outcomes, error });
     }
   }
+}
+
+/** A lock that is taken after a failed BEGIN goes with the connection. After another failure it would stay. */
+function isSafeAfterFailure({ writes, analysis }: Command, rules: PipelineRules, followsBegin: boolean): boolean {
+  return !writes && rules.leavesNothing && (followsBegin || !analysis.locks);
 }
 
 function withLast(outcomes: Outcome[], last: Promise<Outcome>): Promise<PipelineResult> {

@@ -12,6 +12,10 @@ const NO_SUCH_SAVEPOINT = 1305;
 /** If the transaction is gone after one of these, the server rolled it back. */
 const ROLLBACK_CODES: readonly unknown[] = ['SERIALIZATION_FAILURE', 'LOCK_TIMEOUT'];
 
+/** After it, the server commits nothing by itself, even if it has rolled the transaction back. */
+export const AUTOCOMMIT_OFF = 'SET autocommit = 0';
+const AUTOCOMMIT_ON = 'SET autocommit = 1';
+
 /** The statements that begin a transaction. */
 export function openingOf({ isolation, readOnly }: TransactionMode): [string, ...string[]] {
   const start = readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION';
@@ -23,6 +27,8 @@ export class MysqlTransaction {
   readonly #channel: Channel;
   readonly #monitor: TransactionMonitor;
   readonly #warnOnce: (message: string) => void;
+  readonly #isGalera: boolean;
+  readonly #mayJoin: boolean;
   #mode: TransactionMode | undefined;
   #hasWrites = false;
   /** A statement that may commit has been sent, and what it did is not known yet. */
@@ -31,7 +37,9 @@ export class MysqlTransaction {
   /** The open savepoints, oldest first. */
   #savepoints: string[] = [];
 
-  constructor({ channel, warnOnce }: ServerSession) {
+  constructor({ channel, warnOnce, status, config, mayPipeline }: ServerSession) {
+    this.#isGalera = status.isGalera;
+    this.#mayJoin = mayPipeline && config.allowMultiQueries;
     this.#channel = channel;
     this.#monitor = channel.monitor;
     this.#warnOnce = warnOnce;
@@ -52,6 +60,14 @@ export class MysqlTransaction {
     return this.#mode?.readOnly ?? false;
   }
 
+  /**
+   * Whether `AUTOCOMMIT_OFF` must come before a text of several statements. If a conflict comes just as one of them ends,
+   * Galera rolls the transaction back, runs the next ones all the same, and reports the conflict only at the end.
+   */
+  get needsAutocommitOff(): boolean {
+    return this.#isGalera && this.#mode !== undefined && this.#channel.autocommits;
+  }
+
   begin(mode: TransactionMode): Promise<void> {
     const [first, second] = openingOf(mode);
     return second ? this.#channel.control(first).then(() => this.#start(second, mode)) : this.#start(first, mode);
@@ -65,8 +81,9 @@ export class MysqlTransaction {
 
   commit(): Promise<void> {
     if (this.#mode) this.#monitor.expected = 'may-end';
+    const sql = this.#isGalera && this.#mayJoin && !this.#channel.autocommits ? `COMMIT;${AUTOCOMMIT_ON}` : 'COMMIT';
     return new Promise((resolve, reject) => {
-      this.#channel.sendControl('COMMIT', (error) => {
+      this.#channel.sendControl(sql, (error) => {
         if (!error) return resolve(this.#afterEnd());
         this.#monitor.markLost(error);
         reject(error);
@@ -112,7 +129,7 @@ export class MysqlTransaction {
   /** Call it before a statement that may end the transaction. Without autocommit, the statement's later writes wait. */
   async beforeCheckedStatement(): Promise<void> {
     if (!this.#mode) return;
-    if (this.#channel.autocommits) await this.#channel.control('SET autocommit = 0');
+    if (this.#channel.autocommits) await this.#channel.control(AUTOCOMMIT_OFF);
     await this.#channel.control(`SAVEPOINT ${MARKER}`);
     this.#isCheckPending = true;
     this.#monitor.expected = 'may-end';
@@ -161,7 +178,7 @@ export class MysqlTransaction {
   /** With completion_type=CHAIN, the end of one transaction is the start of the next. */
   async #restoreAutocommit(): Promise<void> {
     if (this.#channel.isInTransaction) await this.#channel.control('ROLLBACK AND NO CHAIN NO RELEASE');
-    if (!this.#channel.autocommits) await this.#channel.control('SET autocommit = 1');
+    if (!this.#channel.autocommits) await this.#channel.control(AUTOCOMMIT_ON);
   }
 
   async #refuseOpenTransaction(): Promise<DatabaseError | undefined> {

@@ -6,7 +6,7 @@ import type { Command, Outcome, OutputParameter } from '../../driver/command.js'
 import { toNativeSql, type NativeSql } from '../../driver/jdbc-escapes.js';
 import { statementCancelled, UNEQUAL_PARAMETERS } from './mysql-errors.js';
 import { KeyFinder, obviousKeys, type KeyStep } from './mysql-keys.js';
-import { MysqlTransaction } from './mysql-transaction.js';
+import { AUTOCOMMIT_OFF, MysqlTransaction } from './mysql-transaction.js';
 import { literalOf, parameterOf, quoteForAnyMode, Variable, withValues } from './mysql-values.js';
 import { RowCounts } from './row-counts.js';
 import type { ServerSession } from './server-session.js';
@@ -54,6 +54,11 @@ export class StatementRunner {
 
   execute(native: NativeCommand): Promise<Outcome> {
     if (!isPlain(native)) return this.#executeChecked(native);
+    if (!native.isCompound || !this.transaction.needsAutocommitOff) return this.#executePlain(native);
+    return this.#channel.control(AUTOCOMMIT_OFF).then(() => this.#executePlain(native));
+  }
+
+  #executePlain(native: NativeCommand): Promise<Outcome> {
     if (this.keys.needsFreshStep(native.command)) return this.#insertOnGalera(native);
     return new Promise((resolve, reject) => {
       this.#sendPlain(native, (error, reply) => {

@@ -34,7 +34,9 @@ export class TransactionMonitor {
   }
 
   markLost(cause: DatabaseError | undefined): void {
-    if (this.expected === 'none' || this.isLost) return;
+    // In a text of several statements, the flags may show the loss before Galera reports its conflict.
+    const explainsLoss = !this.#cause && cause instanceof DeadlockError;
+    if (this.expected === 'none' || (this.isLost && !explainsLoss)) return;
     this.isLost = true;
     this.#cause = this.#unreported = cause;
   }
