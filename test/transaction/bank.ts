@@ -39,6 +39,18 @@ const mapper = (db: TestDatabase) => `
   <insert id="audit">insert into audit values (#{id})</insert>
   <select id="memoKeys" resultType="int" fetchSize="2">select id from memo where transfer_id = #{id} order by line</select>
   <select id="numbersFrom" resultType="int" fetchSize="3">select id + #{first} from account order by id</select>
+  <resultMap id="ledger" type="map">
+    <id property="id" column="id"/>
+    <collection property="lines" javaType="list" column="{id=id,transfer=transfer}" select="linesOf"/>
+  </resultMap>
+  <select id="ledgers" resultMap="ledger">select id, \${transfer} as transfer from account order by id</select>
+  <select id="linesOf" resultType="int">
+    select line from memo where transfer_id = #{transfer} and line &lt; #{id} order by line
+  </select>
+  <insert id="addMemo" useGeneratedKeys="true" keyProperty="id">
+    insert into memo (transfer_id, line) values (#{transferId}, #{line})
+  </insert>
+  <select id="number" resultType="int">select id + #{first} from account where id = #{id}</select>
   <select id="connectionId" resultType="int">select ${db.pick({ postgres: 'pg_backend_pid()', default: 'connection_id()' })}</select>
   <select id="sleep" resultType="string">select ${db.pick({ postgres: 'pg_sleep', default: 'sleep' })}(0.02)</select>`;
 
@@ -89,10 +101,16 @@ export class Bank {
   readonly audits: string[] = [];
   /** By the transfer's id: the rows of its multi-row insert, with the keys that its last attempt got. */
   readonly memos: Memo[][] = [];
-  /** Results of cursors and procedures that were not the right ones. */
+  /** Results of selects, cursors and procedures that were not the right ones. */
   readonly wrongResults: string[] = [];
   /** How many results of each kind were checked. */
-  readonly checked = { 'cursor in a transaction': 0, 'cursor outside a transaction': 0, procedure: 0 };
+  readonly checked = {
+    'cursor in a transaction': 0,
+    'cursor outside a transaction': 0,
+    procedure: 0,
+    'selects sent together': 0,
+    'nested selects': 0,
+  };
 
   constructor(readonly instances: Instance[]) {}
 
@@ -139,7 +157,30 @@ export class Bank {
       transactions.run(work, { propagation: 'NESTED', ...options });
     const inTurn = async () => [await debit(), await credit(), await record()];
 
+    const addEachMemo = () => memos.map((memo) => template.insert('addMemo', memo));
+    const readTogether = async () => {
+      const numbers = await Promise.all([0, 1, 2].map((n) => template.selectOne('number', { id: n, first: id })));
+      this.#check('selects sent together', id, numbers, [id, id + 1, id + 2]);
+    };
+    const readNested = async (count: number) => {
+      const ledgers = await template.selectList<{ lines: number[] }>('ledgers', { transfer: id });
+      const expected = Array.from({ length: ACCOUNTS }, (_, n) =>
+        memos.slice(0, Math.min(n, count)).map(({ line }) => line),
+      );
+      this.#check(
+        'nested selects',
+        id,
+        ledgers.map(({ lines }) => lines),
+        expected,
+      );
+    };
+
     const styles = [
+      () => Promise.all([readTogether(), debit(), addRow(), credit(), ...addEachMemo(), readTogether()]),
+      // Careless code, whose later writes are already on their way when an earlier one fails.
+      () => Promise.all([debit(), failureOf(credit()), addRow(), ...addEachMemo()]),
+      () => transactions.batch(() => Promise.all([debit(), credit(), addRow(), ...addEachMemo()])),
+      async () => [await inTurn(), await readNested(memos.length)],
       inTurn,
       () => Promise.all([debit(), credit(), record()]),
       () => Promise.all([transactions.run(debit), nested(credit), nested(record)]),
@@ -178,6 +219,7 @@ export class Bank {
       const numbers = Array.from({ length: ACCOUNTS }, (_, n) => id + n);
       this.#check('cursor outside a transaction', id, await read('numbersFrom', { first: id }), numbers);
     }
+    if (chance(0.05)) await readNested(0);
     await transactions.run(work, { retry: chance(0.5), timeoutMs: chance(0.05) ? 1 + below(15) : undefined });
     instance.saved++;
   }

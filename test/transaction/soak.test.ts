@@ -10,6 +10,8 @@ import { ACCOUNTS, Bank, OPENING_BALANCE, SEED, createBankTables, startInstance 
 const IS_LONG = process.env.MODE === 'soak';
 const TRANSFERS = Number(process.env.TRANSFERS ?? (IS_LONG ? 100_000 : 1500));
 const WORKERS = 12;
+/** Only with it does MySQL get several writes in one round trip. */
+const MULTI = 'allowMultiQueries=true';
 const TITLE = 'are saved whole, and exactly when they say so';
 
 vi.setConfig({ testTimeout: IS_LONG ? 7_200_000 : 240_000 });
@@ -106,7 +108,8 @@ describeDatabases('transfers under faults', ['mysql', 'postgres'], (db) => {
   it(TITLE, async () => {
     await createBankTables(db);
     if (db.kind === 'postgres') await detectDeadlocksSoon(db);
-    await soak(db.kind, new Bank([await startInstance(db)]));
+    const urls = db.kind === 'mysql' ? [db.url, `${db.url}?${MULTI}`] : [db.url];
+    await soak(db.kind, new Bank(await Promise.all(urls.map((url) => startInstance(db, url)))));
   });
 });
 
@@ -134,7 +137,9 @@ describeWithOwnServer('galera', 'transfers under faults to three Galera nodes', 
     const databases = await Promise.all(nodes.map(({ url }) => connect(new TestDatabase('mysql'), url)));
     await createBankTables(databases[0]!);
     await Promise.all(databases.map((db) => db.query('select 1 from account')));
-    const bank = new Bank(await Promise.all(databases.map((db) => startInstance(db))));
+    const bank = new Bank(
+      await Promise.all(databases.map((db, n) => startInstance(db, n === 1 ? db.url : `${db.url}?${MULTI}`))),
+    );
 
     const until = (condition: () => boolean) => vi.waitUntil(condition, { timeout: 600_000, interval: 20 });
     async function untilEachHasSaved(instances: Bank['instances']) {
