@@ -4,6 +4,7 @@ import { SqlLexer } from './sql-lexer.js';
 import { SqlStatement } from './sql-statement.js';
 import { type SqlSyntax, STATEMENT_KINDS, type StatementKind } from './sql-syntax.js';
 import { hasTooManyTokens } from './sql-tokens.js';
+import { StatementTerms } from './statement-terms.js';
 import { distinct, type Tables } from './tables.js';
 import { isName, readTerms, type Term, unquote } from './terms.js';
 
@@ -198,22 +199,14 @@ export class SqlAnalysis {
   }
 }
 
-/** Only a CREATE can hold other statements: in parentheses, or in a body that runs up to `; END`. */
 function splitAtSemicolons(all: readonly Term[], syntax: SqlSyntax): Term[][] {
-  const statements: Term[][] = [[]];
-  let isInBody = false;
+  const statements = [new StatementTerms(syntax.statements)];
   for (const term of all) {
-    const terms = statements.at(-1)!;
-    const isCreate = terms[0]?.text === 'CREATE';
-    if (term.text === ';' && !isInBody && !(isCreate && term.depth > 0)) {
-      statements.push([]);
-      continue;
-    }
-    terms.push(term);
-    if (!isInBody) isInBody = isCreate && syntax.statements.opensBody(terms);
-    else if (term.text === 'END' && terms.at(-2)!.text === ';') isInBody = false;
+    const last = statements.at(-1)!;
+    if (last.isEndedBy(term)) statements.push(new StatementTerms(syntax.statements));
+    else last.add(term);
   }
-  return statements.filter((terms) => terms.length > 0);
+  return statements.map(({ terms }) => terms).filter((terms) => terms.length > 0);
 }
 
 function mergeTables(all: readonly (Tables | undefined)[]): Tables | undefined {
