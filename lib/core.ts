@@ -3,6 +3,7 @@ export type { SqlSessionFactoryOptions } from './config/options.js';
 export { fromHere } from './config/from-here.js';
 export type { DataSourceOptions } from './data-source/data-source-options.js';
 export type { DataSourceStats, PoolStats } from './data-source/data-source.js';
+export type { MigrationOptions } from './migration/migration-options.js';
 export type { MybatisLogger } from './support/logger.js';
 
 export type { SqlSession } from './session/sql-session.js';
@@ -73,6 +74,7 @@ export {
 export { ExampleError, type ExampleErrorCode } from './errors/example-error.js';
 export { FileError, type FileErrorCode } from './errors/file-error.js';
 export { MapperError, type MapperErrorCode } from './errors/mapper-error.js';
+export { MigrationError, type MigrationErrorCode } from './errors/migration-error.js';
 export { PageError, type PageErrorCode } from './errors/page-error.js';
 export { ResultError, type ResultErrorCode } from './errors/result-error.js';
 export { ScriptError, type ScriptErrorCode } from './errors/script-error.js';

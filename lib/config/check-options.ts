@@ -2,6 +2,7 @@ import type { DataSourceOptions } from '../data-source/data-source-options.js';
 import { ConfigurationError } from '../errors/configuration-error.js';
 import type { Diagnostics } from '../errors/diagnostics.js';
 import { TRAP_CODES } from '../errors/trap-error.js';
+import { MIGRATION_RULES, migrationOptionsOf, MIGRATIONS_RULE } from '../migration/migration-options.js';
 import { PAGING_RULES } from '../paging/paging-options.js';
 import {
   BOOLEAN,
@@ -61,6 +62,7 @@ const RULES: OptionRules<SqlSessionFactoryOptions> = {
   sqlFunctions: recordOf('an object of { expand(args, vendor) } by name', (value) => hasMethod(value, 'expand')),
   xmlNamespaces: recordOf('an object of { element: handler } by namespace URI', HANDLERS.accepts),
   cacheStore: rule('a redis:// URL', TEXT.accepts),
+  migrations: MIGRATIONS_RULE,
   paging: RECORD,
   logger: rule(
     'an object with the methods error() and warn()',
@@ -100,6 +102,9 @@ export function checkFactoryOptions(
   return {
     ...options,
     settings: validOptions(options.settings ?? {}, SETTING_RULES, '"settings"', diagnostics),
+    migrations:
+      options.migrations &&
+      validOptions(migrationOptionsOf(options.migrations), MIGRATION_RULES, '"migrations"', diagnostics),
     paging: validOptions(options.paging ?? {}, PAGING_RULES, '"paging"', diagnostics),
   };
 }

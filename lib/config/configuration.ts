@@ -1,5 +1,6 @@
 import type { MapperClass } from '../mapper/metadata.js';
 import type { Settings } from '../mapping/settings.js';
+import type { MigrationOptions } from '../migration/migration-options.js';
 import type { PagingOptions } from '../paging/paging-options.js';
 import type { Plugin } from '../session/plugins/plugin.js';
 import type { JavaClasses } from '../support/java-classes.js';
@@ -27,6 +28,7 @@ export interface Configuration extends Environment, Unchanged {
   readonly plugins: readonly Plugin[];
   readonly logger: MybatisLogger;
   readonly traps: Traps;
+  readonly migrations: MigrationOptions | undefined;
   readonly paging: PagingOptions;
   readonly reloadMappers: boolean;
   readonly deferFaults: boolean;

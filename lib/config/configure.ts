@@ -3,6 +3,7 @@ import { Diagnostics } from '../errors/diagnostics.js';
 import { MybatisError } from '../errors/mybatis-error.js';
 import { metadataOf } from '../mapper/metadata.js';
 import { scanMappers } from '../mapper/scan-mappers.js';
+import { migrationOptionsOf } from '../migration/migration-options.js';
 import { JavaClasses } from '../support/java-classes.js';
 import { consoleLogger } from '../support/logger.js';
 import { Traps } from '../support/traps.js';
@@ -54,6 +55,7 @@ export async function configure(given: SqlSessionFactoryOptions, diagnostics: Di
     classes,
     objectFactory: file ? diagnostics.attempt(() => readObjectFactory(file, objectFactory, classes)) : objectFactory,
     plugins: declared?.plugins ?? plugins,
+    migrations: options.migrations === undefined ? undefined : migrationOptionsOf(options.migrations),
     paging: { ...declared?.paging, ...options.paging },
     databaseIdOf: (vendor) => options.databaseId ?? (vendor === undefined ? undefined : provideId?.(vendor)),
     logger,

@@ -2,6 +2,7 @@ import type { XmlNamespaces } from '../builder/custom-elements.js';
 import type { DataSourceOptions } from '../data-source/data-source-options.js';
 import type { TrapCode } from '../errors/trap-error.js';
 import type { MapperSource } from '../mapper/scan-mappers.js';
+import type { MigrationsOption } from '../migration/migration-options.js';
 import type { PagingOptions } from '../paging/paging-options.js';
 import type { ObjectFactory } from '../results/object-factory.js';
 import type { SqlFunction } from '../script/sql-function.js';
@@ -57,6 +58,8 @@ export interface SqlSessionFactoryOptions {
   readonly xmlNamespaces?: XmlNamespaces | undefined;
   /** A `redis://` URL for the entries of `<cache>`. By default, they are kept in memory. */
   readonly cacheStore?: string | undefined;
+  /** The folder of the SQL files that start-up applies, such as `V1__add_book.sql`, or `{ locations, ... }`. */
+  readonly migrations?: MigrationsOption | undefined;
   /** The limits and defaults of `selectPage` and `@SelectPage`. */
   readonly paging?: PagingOptions | undefined;
   /** Receives warnings and the statement log. The default is Nest's logger, or the console outside Nest. */

@@ -6,6 +6,7 @@ import { TARGET_PARAMETERS } from './failover-driver.js';
 import { ConnectionPool } from './pool/connection-pool.js';
 import { readPoolConfig } from './pool/pool-config.js';
 import { PooledDataSource } from './pooled-data-source.js';
+import { UnpooledConnections } from './unpooled-connections.js';
 import { parseDatabaseUrl, type DatabaseUrl, type ServerUrl } from './url/database-url.js';
 
 /** Checks the options and does no I/O. The driver's package is loaded at the first connection. */
@@ -22,7 +23,13 @@ export function createDataSource(options: DataSourceOptions, reporters: Reporter
     if (url.kind === 'file') throw invalidOption('dataSource.replicas', `empty for ${url.dialect.vendor}`);
     return createPool(...inherit(settingsOf(replica), url, settings), true);
   });
-  return new PooledDataSource(url.dialect, primary, replicas, settings, logger);
+  // A migration may be silent for as long as it needs, so its connections have no socketTimeout.
+  const parameters = url.parameters.filter(([name]) => keyOf(name) !== keyOf('socketTimeout'));
+  const unpooled =
+    url.kind === 'file' || parameters.length === url.parameters.length
+      ? new UnpooledConnections(primary.factory.driver, false)
+      : new UnpooledConnections(createDriver({ ...url, parameters }, settings, false, reporters), true);
+  return new PooledDataSource(url.dialect, primary, replicas, unpooled, settings, logger);
 }
 
 /** The options as an object, where they may be a URL alone. */

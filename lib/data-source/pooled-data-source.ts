@@ -10,6 +10,7 @@ import type { DataSourceSettings } from './data-source-options.js';
 import type { BorrowRequest, DataSource, DataSourceStats, Lease } from './data-source.js';
 import { poolClosed } from './pool/connection-factory.js';
 import type { ConnectionPool } from './pool/connection-pool.js';
+import type { UnpooledConnections } from './unpooled-connections.js';
 
 const MAX_RETRY_DELAY_MS = 5000;
 const REPLICA_RETRY_MS = 5000;
@@ -34,6 +35,7 @@ export class PooledDataSource implements DataSource {
     readonly dialect: Dialect,
     private readonly primary: ConnectionPool,
     private readonly replicas: readonly ConnectionPool[],
+    readonly unpooled: UnpooledConnections,
     settings: DataSourceSettings & { readonly timeZone: string },
     private readonly logger: MybatisLogger,
   ) {
@@ -79,7 +81,7 @@ export class PooledDataSource implements DataSource {
   close(): Promise<void> {
     this.#closing.abort();
     this.#down.forEach((timer) => clearTimeout(timer));
-    const pools = [this.primary, ...this.replicas];
+    const pools = [this.unpooled, this.primary, ...this.replicas];
     return (this.#closed ??= Promise.all(pools.map((pool) => pool.close())).then(() => undefined));
   }
 

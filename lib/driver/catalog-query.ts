@@ -1,4 +1,5 @@
 import type { ResultSet } from '../types/result-set.js';
+import type { SqlValue } from '../types/sql-value.js';
 import { plainCommand } from './command.js';
 import type { Connection } from './connection.js';
 import type { TableName } from './schema-reader.js';
@@ -29,4 +30,9 @@ export async function selectTables(connection: Connection, sql: string): Promise
 /** Quotes a name as MySQL and SQLite take it. */
 export function quoteWithBackticks(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
+}
+
+/** Runs a statement, and gives the number of rows that it matched. If there are values, each `?` takes one. */
+export async function execute(connection: Connection, sql: string, ...values: SqlValue[]): Promise<number> {
+  return (await connection.execute(plainCommand(sql, connection.syntax, values))).affectedRows;
 }

@@ -1,6 +1,7 @@
 import type { SqlDialect } from '../sql/sql-dialect.js';
 import type { Connection } from './connection.js';
 import type { Driver, FileConfig, ServerConfig } from './driver.js';
+import type { MigrationSession } from './migration-session.js';
 import type { SchemaReader } from './schema-reader.js';
 import type { TypeReader } from './type-reader.js';
 import type { UrlParameters } from './url-parameters.js';
@@ -22,6 +23,8 @@ interface CommonDialect extends SqlDialect {
   createSchemaReader(connection: Connection): SchemaReader;
   /** Only the `mybatis` command needs it, so its code is loaded when it is asked for. */
   loadTypeReader(connection: Connection): Promise<TypeReader>;
+  /** Takes over a connection that belongs to no pool. */
+  openMigrationSession(connection: Connection): Promise<MigrationSession>;
 }
 
 /** A database on a server, whose URL has the form `scheme://user:password@host:port/database`. */

@@ -23,6 +23,7 @@ import { TransactionContext } from '../transaction/transaction-context.js';
 import { absentDataSource } from './absent-data-source.js';
 import { MapperWatcher } from './mapper-watcher.js';
 import { MappingLoader, type MapperSources } from './mapping-loader.js';
+import { withMigrations } from './migrating-data-source.js';
 
 /** The parts of one factory, from their start-up to their close. */
 export class Engine {
@@ -135,7 +136,9 @@ function dataSourceOf(configuration: Configuration, diagnostics: Diagnostics): D
   const { dataSource, dataSourceLocation } = configuration;
   const create = (): DataSource | undefined => {
     try {
-      return dataSource === undefined ? undefined : createDataSource(dataSource, configuration);
+      return dataSource === undefined
+        ? undefined
+        : withMigrations(createDataSource(dataSource, configuration), configuration);
     } catch (error) {
       throw located(error, { location: dataSourceLocation });
     }

@@ -121,7 +121,7 @@ export class SqlSessionFactory implements AsyncDisposable {
     });
   }
 
-  /** Checks that the database answers, and tries again for a while if its server is not up yet. */
+  /** Checks that the database answers, and tries again while its server is not up yet. Then it applies `migrations`. */
   connect(): Promise<void> {
     return this.#engine.runtime.dataSource.connect();
   }

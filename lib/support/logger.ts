@@ -4,6 +4,8 @@ export interface MybatisLogger {
   error(message: string, context?: string): void;
   /** Receives warnings, such as those of start-up and of slow statements. */
   warn(message: string, context?: string): void;
+  /** Receives a line for each migration that is applied. */
+  log?(message: string, context?: string): void;
   /** Receives the SQL, the parameters and the row counts of the statement log. */
   debug?(message: string, context?: string): void;
   /** Receives the columns and rows of the statement log, at the level `trace`. */

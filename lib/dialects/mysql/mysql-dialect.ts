@@ -2,6 +2,7 @@ import type { ServerDialect } from '../../driver/dialect.js';
 import { IGNORED_PARAMETERS, readMysqlConfig } from './mysql-config.js';
 import type { MysqlConnection } from './mysql-connection.js';
 import { MysqlDriver } from './mysql-driver.js';
+import { MysqlMigrationSession } from './mysql-migration-session.js';
 import { MysqlSchemaReader } from './mysql-schema-reader.js';
 import { MYSQL_SQL } from './mysql-sql.js';
 
@@ -21,6 +22,7 @@ export const MYSQL: ServerDialect = {
   inspectionParameters: () => ({ createDatabaseIfNotExist: 'false' }),
   createDriver: (config, parameters) => new MysqlDriver(readMysqlConfig('mysql', config, parameters)),
   createSchemaReader: (connection) => new MysqlSchemaReader(connection),
+  openMigrationSession: (connection) => MysqlMigrationSession.open(connection as MysqlConnection),
   loadTypeReader: async (connection) =>
     new (await import('./mysql-type-reader.js')).MysqlTypeReader(connection as MysqlConnection),
 };

@@ -2,6 +2,7 @@ import type { ServerDialect } from '../../driver/dialect.js';
 import { IGNORED_PARAMETERS, readPostgresConfig } from './postgres-config.js';
 import type { PostgresConnection } from './postgres-connection.js';
 import { createPostgresDriver } from './postgres-driver.js';
+import { PostgresMigrationSession } from './postgres-migration-session.js';
 import { PostgresSchemaReader } from './postgres-schema-reader.js';
 import { POSTGRES_SQL } from './postgres-sql.js';
 
@@ -20,5 +21,6 @@ export const POSTGRES: ServerDialect = {
   ignoredParameters: IGNORED_PARAMETERS,
   createDriver: (config, parameters) => createPostgresDriver(readPostgresConfig(config, parameters)),
   createSchemaReader: (connection) => new PostgresSchemaReader(connection),
+  openMigrationSession: (connection) => PostgresMigrationSession.open(connection),
   loadTypeReader: (connection) => (connection as PostgresConnection).loadTypeReader(),
 };

@@ -1,6 +1,7 @@
 import type { FileDialect } from '../../driver/dialect.js';
 import type { SqliteConnection } from './sqlite-connection.js';
 import { createSqliteDriver } from './sqlite-driver.js';
+import { SqliteMigrationSession } from './sqlite-migration-session.js';
 import { SqliteSchemaReader } from './sqlite-schema-reader.js';
 import { SQLITE_SQL } from './sqlite-sql.js';
 
@@ -18,6 +19,7 @@ export const SQLITE: FileDialect = {
     file === undefined || parameters.all('mode').includes('memory') ? {} : { mode: 'ro' },
   createDriver: createSqliteDriver,
   createSchemaReader: (connection) => new SqliteSchemaReader(connection),
+  openMigrationSession: async (connection) => new SqliteMigrationSession(connection),
   loadTypeReader: async (connection) =>
     new (await import('./sqlite-type-reader.js')).SqliteTypeReader(connection as SqliteConnection),
 };
