@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { checkFiles } from '../check/check-files.js';
 import { formatReport, hasFindings } from '../check/report.js';
 import { addDatabaseFlags, type CommandContext, type DatabaseFlags, EXIT, loadProject } from './command-context.js';
+import { warnOfPendingMigrations } from './migrate-command.js';
 
 interface CheckFlags extends DatabaseFlags {
   readonly databaseId?: string;
@@ -62,5 +63,6 @@ async function check(globs: readonly string[], flags: CheckFlags, context: Comma
   });
   const format = { verbose: flags.verbose, howToList: 'Add --verbose to see them.', paint: terminal.paint };
   terminal.print(flags.format === 'json' ? JSON.stringify(report, undefined, 2) : formatReport(report, format));
+  for (const options of sources) await warnOfPendingMigrations(options, terminal);
   if (hasFindings(report, flags.strict ?? false)) context.exitCode = EXIT.findings;
 }

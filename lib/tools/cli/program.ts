@@ -3,6 +3,7 @@ import { MybatisError } from '../../errors/mybatis-error.js';
 import { addCheckCommand } from './check-command.js';
 import { type CommandContext, EXIT, type ExitCode } from './command-context.js';
 import { addGenerateCommand } from './generate-command.js';
+import { addMigrateCommand } from './migrate-command.js';
 import { type Host, Terminal } from './terminal.js';
 import { addTypesCommand } from './types-command.js';
 
@@ -11,6 +12,7 @@ Examples:
   $ mybatis check 'src/**/*.mapper.xml'
   $ mybatis check --url mysql://app@localhost/shop src
   $ mybatis generate --url sqlite:shop.db --out src/db
+  $ mybatis migrate --url sqlite:shop.db db/migration
   $ mybatis types --out src/mybatis.types.ts
 
 Exit codes: 0 all is well, 1 there are findings, 2 the command could not run.`;
@@ -31,6 +33,7 @@ export async function runProgram(args: readonly string[], host: Host, version: s
     .exitOverride();
   addCheckCommand(program, context);
   addGenerateCommand(program, context);
+  addMigrateCommand(program, context);
   addTypesCommand(program, context);
 
   try {

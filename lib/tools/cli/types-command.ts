@@ -18,6 +18,7 @@ import {
   loadProject,
   onlySource,
 } from './command-context.js';
+import { warnOfPendingMigrations } from './migrate-command.js';
 import { findOptionsFile } from './options-file.js';
 
 interface TypesFlags extends DatabaseFlags {
@@ -96,6 +97,7 @@ class TypesCommand {
       onConfigured: (configuration) => (this.#configuration = configuration),
     });
     this.#report(generated);
+    await warnOfPendingMigrations(options, terminal);
     if (readTypesFile(flags.out) === generated.text) return terminal.print(`${flags.out} is up to date.`);
     if (flags.check) {
       context.exitCode = EXIT.findings;
