@@ -43,6 +43,12 @@ export function addDatabaseFlags(command: Command): Command {
     .option('--property <name=value>', 'a value for ${name} in the files; may be repeated', addProperty);
 }
 
+/** Checks an argument that names a folder. */
+export function toFolder(path: string): string {
+  if (path.trim() === '') throw new InvalidArgumentError('For the working directory, write a dot.');
+  return path;
+}
+
 /** What the flags, the options file and the environment say together. */
 export interface Project {
   /** One for each data source that the flags leave. Each has the `dataSource` that the command should use, if any. */

@@ -15,6 +15,7 @@ import {
   EXIT,
   loadProject,
   onlySource,
+  toFolder,
 } from './command-context.js';
 
 interface GenerateFlags extends DatabaseFlags, TablePatterns {
@@ -90,11 +91,6 @@ function required(dataSource: DataSourceOptions | undefined): DataSourceOptions 
   if (dataSource !== undefined) return dataSource;
   const detail = 'There is no database to read. Give --url, --config or --generator-config, or set DATABASE_URL.';
   throw new ConfigurationError('NO_DATA_SOURCE', detail);
-}
-
-function toFolder(path: string): string {
-  if (path.trim() === '') throw new InvalidArgumentError('For the working directory, write a dot.');
-  return path;
 }
 
 function toPackage(name: string): string {

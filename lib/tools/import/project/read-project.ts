@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { ConfigurationError } from '../../../errors/configuration-error.js';
 import { FileError } from '../../../errors/file-error.js';
 import { loadPeer } from '../peers.js';
 import { chooseMapperFiles, type MapperFile } from './mapper-files.js';
@@ -46,6 +47,10 @@ export async function readProject(request: ImportRequest): Promise<JavaProject> 
   const files = scanProject(root, report);
   const xml = readXmlFiles(files.resources, report);
   const environment = new SpringEnvironment(files, request.profiles, await loadPeer(() => import('yaml')), report);
+  for (const name of request.profiles?.filter((each) => !environment.knownProfiles.has(each)) ?? []) {
+    const known = [...environment.knownProfiles].sort().join(', ') || 'none';
+    throw new ConfigurationError('INVALID_OPTION', `The project has no profile "${name}". It has: ${known}.`);
+  }
   const settings = readSettings(files, xml, environment, report);
   const { loaded, copies } = chooseMapperFiles(xml.mappers, settings, report);
   reportSubstitutions(loaded, settings, report);
