@@ -45,6 +45,9 @@ export { raw, type RawSql } from './expression/raw-sql.js';
 export { loadAll, type Loaded } from './results/load-all.js';
 export { Example } from './crud/example.js';
 export type { Criteria } from './crud/criteria.js';
+export { BaseMapper } from './crud/base-mapper.js';
+export { TableField, TableId, TableLogic, TableName, Version } from './crud/entity-decorators.js';
+export { QueryWrapper, UpdateWrapper, type Wrapper } from './crud/wrappers.js';
 
 export type { ElementHandler } from './builder/custom-elements.js';
 export type { SqlProvider } from './builder/decorated-mapper.js';
@@ -60,6 +63,7 @@ export { MybatisError } from './errors/mybatis-error.js';
 export { CacheError, type CacheErrorCode } from './errors/cache-error.js';
 export { ConfigurationError, type ConfigurationErrorCode } from './errors/configuration-error.js';
 export { ConversionError, type ConversionErrorCode } from './errors/conversion-error.js';
+export { CrudError, type CrudErrorCode } from './errors/crud-error.js';
 export {
   ConnectionError,
   DatabaseError,

@@ -5,6 +5,7 @@ import { formatLocation, type SourceLocation } from '../errors/source-location.j
 import { XmlError } from '../errors/xml-error.js';
 import type { StatementKind } from '../mapping/mapped-statement.js';
 import type { StatementCatalog } from '../mapping/model.js';
+import type { Class } from '../support/class.js';
 import { MAPPER_GRAMMAR } from '../xml/mapper-grammar.js';
 import { validateXml } from '../xml/validate-xml.js';
 import type { XmlElement } from '../xml/xml-node.js';
@@ -27,6 +28,8 @@ export class Declarations implements StatementCatalog {
   readonly cacheRefs: Declaration[] = [];
   /** The classes whose namespace is known. */
   readonly mappers: DecoratedMapper[] = [];
+  /** The entity of each namespace that has a `BaseMapper`. */
+  readonly entities = new Map<string, Class>();
 
   /** The files of each namespace, and whether they were all read without loss. */
   readonly #files = new Map<string, { readonly paths: string[]; areComplete: boolean }>();
@@ -47,6 +50,7 @@ export class Declarations implements StatementCatalog {
       diagnostics.attempt(() => this.namespaces.resolve(namespace, { file: className }) ?? namespace),
     );
     input.mappers.forEach((mapper, i) => this.#addMapper(mapper, namespaces[i]));
+    this.#addGenerated(namespaces);
     for (const table of [this.statements, this.fragments, this.resultMaps, this.parameterMaps, this.caches]) {
       table.duplicates().forEach((fault) => diagnostics.fault(fault));
     }
@@ -115,6 +119,19 @@ export class Declarations implements StatementCatalog {
     for (const element of mapper.declare({ databaseId, diagnostics })) {
       diagnostics.attempt(() => this.#add(element, namespace, true));
     }
+  }
+
+  /** What was written by hand wins, so the classes generate their statements last, and before any is added. */
+  #addGenerated(namespaces: readonly (string | undefined)[]): void {
+    const { mappers, dialect, diagnostics } = this.input;
+    const generated = mappers.flatMap((mapper, i) => {
+      const namespace = namespaces[i];
+      if (namespace === undefined || mapper.entity === undefined) return [];
+      const elements = diagnostics.attempt(() => mapper.generate(dialect, this));
+      if (elements !== undefined) this.entities.set(namespace, mapper.entity);
+      return (elements ?? []).map((element) => ({ element, namespace }));
+    });
+    for (const { element, namespace } of generated) this.#add(element, namespace, true);
   }
 
   /** Returns false for an element that is unknown or has no id. */

@@ -1,5 +1,7 @@
 import type { Diagnostics } from '../errors/diagnostics.js';
 import type { StatementCatalog } from '../mapping/model.js';
+import type { SqlDialect } from '../sql/sql-dialect.js';
+import type { Class } from '../support/class.js';
 import type { TypeName } from '../types/type-name.js';
 import type { XmlElement } from '../xml/xml-node.js';
 
@@ -25,6 +27,8 @@ export interface MapperElement extends XmlElement {
   readonly types?: Readonly<Record<string, TypeName | undefined>>;
   /** A statement's body, in place of text among the children: SQL, a `<script>` or a provider. */
   readonly sql?: string | SqlProvider;
+  /** It is one of the statements of a `BaseMapper`. */
+  readonly isGenerated?: boolean;
 }
 
 /** What a mapper class needs to declare its elements. */
@@ -40,6 +44,10 @@ export interface DecoratedMapper {
   readonly className: string;
   /** The elements that `<mapper>` would contain. */
   declare(context: DeclarationContext): MapperElement[];
+  /** The class that its `BaseMapper` is for, if it has one. */
+  readonly entity: Class | undefined;
+  /** The elements of its `BaseMapper`, without the statements that the catalog has already. */
+  generate(dialect: SqlDialect, catalog: StatementCatalog): MapperElement[];
   /** Reports each method that has no statement to run. */
   verify(catalog: StatementCatalog, diagnostics: Diagnostics): void;
 }

@@ -5,6 +5,7 @@ import type { SourceLocation } from '../errors/source-location.js';
 import { parameterObjectOf } from '../expression/method-arguments.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 import { compileProvidedScript, compileScript } from '../script/compile-script.js';
+import type { ScriptOptions } from '../script/script-options.js';
 import type { ParameterMapping, Script } from '../script/script.js';
 import { sqlCache } from '../support/bounded-cache.js';
 import { simpleNameOf } from '../support/java-classes.js';
@@ -46,8 +47,12 @@ export function compileBody(
     traps: input.traps,
     parameterType,
     parameterMap,
+    changesRows: element.name === 'update' || element.name === 'delete',
     diagnostics,
   };
+  const type = declarations.entities.get(namespace);
+  const optionsFor = (body: readonly XmlNode[]): ScriptOptions =>
+    type ? { ...options, entity: { type, isGenerated: element.isGenerated === true, body } } : options;
 
   const bodyOf = (text: string | undefined, diagnostics: Diagnostics): ExpandedBody => {
     const written =
@@ -62,13 +67,14 @@ export function compileBody(
       const diagnostics = new Diagnostics();
       const { body } = bodyOf(text, diagnostics);
       diagnostics.throwFaults();
-      return compileProvidedScript(body, { ...options, parameterMap: undefined });
+      return compileProvidedScript(body, { ...optionsFor(body), parameterMap: undefined });
     });
     return { script, source: undefined };
   }
   const { body, isWhole, includes } = bodyOf(sql, diagnostics);
   checkLanguage(element, body);
-  return { script: compileScript(body, options), source: { body, isWhole, includes, options } };
+  const own = optionsFor(body);
+  return { script: compileScript(body, own), source: { body, isWhole, includes, options: own } };
 }
 
 /** The script of a statement whose SQL comes from a function. Each distinct text is compiled once. */

@@ -49,7 +49,7 @@ const EHCACHE = /^org\.mybatis\.caches\.ehcache\.(?:EhcacheCache|LoggingEhcache|
 /** MyBatis's adapter for Redis, which needs the option `cacheStore` here. */
 export const REDIS_ADAPTER = 'org.mybatis.caches.redis.RedisCache';
 /** These change no result, so processes that differ in them share their entries. */
-const UNKEYED_SETTINGS = ['logImpl', 'logPrefix', 'cacheInvalidation'];
+const UNKEYED_SETTINGS = ['logImpl', 'logPrefix', 'cacheInvalidation', 'workerId'];
 const CACHE_METHODS = ['getObject', 'putObject', 'clear'] as const;
 
 /** For `readOnly`: callers share the objects, but each has its own list to sort or trim. */

@@ -3,6 +3,7 @@ import type { Diagnostics } from '../errors/diagnostics.js';
 import { DEFAULT_SETTINGS, type Settings } from '../mapping/settings.js';
 import { didYouMean } from '../support/did-you-mean.js';
 import { BOOLEAN, integer, oneOf, type OptionRule, type OptionRules, TEXT } from '../support/option-rules.js';
+import { MAX_WORKER_ID } from '../support/snowflake.js';
 import type { XmlElement } from '../xml/xml-node.js';
 import { childrenOf, errorAt, typedValueOf } from './file/elements.js';
 
@@ -59,6 +60,11 @@ export const SETTING_RULES: OptionRules<SettingsOption> = {
   logPrefix: TEXT,
   substitution: oneOf('safe', 'raw'),
   unsafeIntegers: oneOf('string', 'bigint'),
+  workerId: {
+    ...integer(0),
+    expected: `a whole number from 0 to ${MAX_WORKER_ID}`,
+    accepts: (value) => integer(0).accepts(value) && (value as number) <= MAX_WORKER_ID,
+  },
 
   multipleResultSetsEnabled: BOOLEAN,
   useColumnLabel: BOOLEAN,

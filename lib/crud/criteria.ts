@@ -1,5 +1,6 @@
-import { createCriterion, type Criterion, methodNameOf, type Operator, OPERATORS } from './criterion.js';
+import { createCriterion, type Criterion, methodNameOf } from './criterion.js';
 import type { ExampleColumns } from './example-table.js';
+import { type Operator, OPERATORS } from './operators.js';
 
 type NullTest = 'IsNull' | 'IsNotNull';
 type ListTest = 'In' | 'NotIn';

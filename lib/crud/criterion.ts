@@ -4,29 +4,7 @@ import { raw, type RawSql } from '../expression/raw-sql.js';
 import { scalarOfJdbcType } from '../types/jdbc-types.js';
 import type { Scalar } from '../types/value-type.js';
 import { type ExampleColumn, placeholderOf, referenceTo } from './example-table.js';
-
-type Shape = 'noValue' | 'singleValue' | 'betweenValue' | 'listValue';
-
-/** The SQL of each operator, and the values that it takes. */
-export const OPERATORS = {
-  IsNull: ['is null', 'noValue'],
-  IsNotNull: ['is not null', 'noValue'],
-  EqualTo: ['=', 'singleValue'],
-  NotEqualTo: ['<>', 'singleValue'],
-  GreaterThan: ['>', 'singleValue'],
-  GreaterThanOrEqualTo: ['>=', 'singleValue'],
-  LessThan: ['<', 'singleValue'],
-  LessThanOrEqualTo: ['<=', 'singleValue'],
-  Like: ['like', 'singleValue'],
-  NotLike: ['not like', 'singleValue'],
-  In: ['in', 'listValue'],
-  NotIn: ['not in', 'listValue'],
-  Between: ['between', 'betweenValue'],
-  NotBetween: ['not between', 'betweenValue'],
-} as const satisfies Record<string, readonly [sql: string, Shape]>;
-
-/** The end of a criteria method's name, such as `NotLike`. */
-export type Operator = keyof typeof OPERATORS;
+import { conditionSql, constantOf, operandsOf, type Operator, OPERATORS, type Shape } from './operators.js';
 
 /** One condition, with the properties that `Example_Where_Clause` reads. Exactly one of the flags is true. */
 export interface Criterion extends Readonly<Record<Shape, boolean>> {
@@ -60,13 +38,15 @@ export function methodNameOf(property: string, operator: string): string {
  */
 export function createCriterion(method: string, column: ExampleColumn, operator: Operator, args: unknown[]): Criterion {
   const [word, shape] = OPERATORS[operator];
-  const values = valuesOf(method, shape, args);
+  const values = valuesOf(method, operator, args);
   const [value, secondValue] = shape === 'listValue' ? [values] : values;
-  const criterion = (sql: string, as: Shape): Criterion => criterionOf(sql, as, value, secondValue);
-  if (shape === 'listValue' && values.length === 0) return criterion(operator === 'In' ? '1 = 0' : '1 = 1', 'noValue');
-  const condition = `${referenceTo(column)} ${word}`;
-  if (values.every((each) => needsNoConversion(each, column))) return criterion(condition, shape);
-  return criterion(`${condition} ${operandsOf(shape, values, column)}`, 'noValue');
+  if (constantOf(operator, values) === undefined && values.every((each) => needsNoConversion(each, column))) {
+    return criterionOf(`${referenceTo(column)} ${word}`, shape, value, secondValue);
+  }
+  const pathOf = (index: number): string =>
+    shape === 'listValue' ? `value[${index}]` : index === 0 ? 'value' : 'secondValue';
+  const bind = (_: unknown, index: number): string => placeholderOf(`criterion.${pathOf(index)}`, column);
+  return criterionOf(conditionSql(referenceTo(column), operator, values, bind), 'noValue', value, secondValue);
 }
 
 /** A criterion with this SQL, which must be trusted. */
@@ -75,24 +55,14 @@ export function criterionOf(sql: string, shape: Shape, value?: unknown, secondVa
   return { condition: raw(sql), value, secondValue, ...flags };
 }
 
-function valuesOf(method: string, shape: Shape, [first, second]: unknown[]): unknown[] {
-  if (shape === 'noValue') return [];
-  if (shape === 'listValue' && !Array.isArray(first)) {
-    throw new ExampleError('INVALID_CONDITION', `${method}() takes an array.`);
-  }
-  const values =
-    shape === 'listValue' ? [...(first as unknown[])] : shape === 'singleValue' ? [first] : [first, second];
-  if (values.every((value) => value !== null && value !== undefined)) return values;
+function valuesOf(method: string, operator: Operator, [first, second]: unknown[]): unknown[] {
+  const values = operandsOf(operator, first, second);
+  if (typeof values !== 'string') return values;
+  if (values === 'noList') throw new ExampleError('INVALID_CONDITION', `${method}() takes an array.`);
   const detail = `${method}() was given null or undefined, which no row matches. Use IsNull, or leave the condition out.`;
   throw new ExampleError('INVALID_CONDITION', detail);
 }
 
 function needsNoConversion(value: unknown, { jdbcType, javaType, typeHandler, cast }: ExampleColumn): boolean {
   return (javaType ?? typeHandler ?? cast) === undefined && !!NEEDS_NO_CONVERSION[scalarOfJdbcType(jdbcType)]?.(value);
-}
-
-function operandsOf(shape: Shape, values: readonly unknown[], column: ExampleColumn): string {
-  const bind = (path: string): string => placeholderOf(`criterion.${path}`, column);
-  if (shape === 'listValue') return `(${values.map((_, index) => bind(`value[${index}]`)).join(', ')})`;
-  return shape === 'singleValue' ? bind('value') : `${bind('value')} and ${bind('secondValue')}`;
 }

@@ -1,6 +1,7 @@
 import { ExampleError } from '../errors/example-error.js';
 import { raw, type RawSql } from '../expression/raw-sql.js';
 import { didYouMean } from '../support/did-you-mean.js';
+import { unquoted } from './sql-names.js';
 
 /** How a `#{}` sends a column's values. */
 export interface Binding {
@@ -75,9 +76,4 @@ export class ExampleTable {
     });
     return raw([...new Set(terms)].join(', '));
   }
-}
-
-function unquoted(sql: string): string {
-  const quote = sql.charAt(0);
-  return quote === '`' || quote === '"' ? sql.slice(1, -1).replaceAll(quote + quote, quote) : sql;
 }

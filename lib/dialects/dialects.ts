@@ -17,6 +17,7 @@ const ORACLE: SqlDialect = {
   syntax: STANDARD_SYNTAX,
   concatenation: '||',
   hasDecode: true,
+  hasDefaultInValues: true,
   paging: STANDARD_PAGING,
 };
 

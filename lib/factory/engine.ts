@@ -16,6 +16,7 @@ import type { Runtime } from '../session/runtime.js';
 import { statementLogs } from '../session/statement-log.js';
 import { IndexedSet } from '../support/indexed-set.js';
 import { LOG_CONTEXT } from '../support/logger.js';
+import { Snowflake } from '../support/snowflake.js';
 import { createObservers } from '../telemetry/create-observers.js';
 import { ScopeRunner } from '../transaction/scope-runner.js';
 import { SqlSessionTemplate } from '../transaction/sql-session-template.js';
@@ -75,6 +76,7 @@ export class Engine {
       logOf: statementLogs(logger, configuration.logLevelOf, settings.logPrefix),
       logger,
       traps: configuration.traps,
+      snowflake: new Snowflake(settings.workerId),
       calls: new IndexedSet(),
     });
     try {

@@ -2,6 +2,8 @@ import type { DeclarationContext, DecoratedMapper, MapperElement } from '../buil
 import type { Diagnostics } from '../errors/diagnostics.js';
 import { MapperError } from '../errors/mapper-error.js';
 import type { StatementCatalog } from '../mapping/model.js';
+import type { SqlDialect } from '../sql/sql-dialect.js';
+import type { Class } from '../support/class.js';
 import { checkMethod } from './check-method.js';
 import { createElement, hasOwnResultMap, kindOf, resultMapElement, statementElements } from './elements.js';
 import { NO_DECORATOR } from './mapped.js';
@@ -11,6 +13,7 @@ import {
   isMapperClass,
   metadataOf,
   type ClassMetadata,
+  type GeneratedStatements,
   type MapperClass,
   type MethodMetadata,
 } from './metadata.js';
@@ -26,6 +29,9 @@ export class MapperDefinition implements DecoratedMapper {
   readonly #hierarchy: MapperClass[] = [];
   /** The nearest decorated method of each name. */
   readonly #methods = new Map<string, MethodMetadata>();
+  readonly #generated: GeneratedStatements | undefined;
+  /** The full id of each generated statement, or of the one that takes its place. `generate` fills it. */
+  readonly generatedIds = new Map<string, string>();
 
   constructor(mapperClass: MapperClass) {
     if (!isMapperClass(mapperClass)) throw notAMapper(mapperClass);
@@ -36,15 +42,22 @@ export class MapperDefinition implements DecoratedMapper {
     for (let type = mapperClass; type.prototype; type = Object.getPrototypeOf(type) as MapperClass) {
       this.#hierarchy.push(type);
     }
+    this.#generated = this.#hierarchy.map((type) => metadataOf(type)?.generated).find(Boolean);
     for (const method of this.#allMethods()) {
       if (method.binding && !this.#methods.has(method.name)) this.#methods.set(method.name, method);
     }
   }
 
+  get entity(): Class | undefined {
+    return this.#generated?.entity;
+  }
+
   /** Whether the class adds to the model, which it can do only at start-up. */
   get hasDeclarations(): boolean {
     const { cache, cacheRef } = this.#metadata;
-    return Boolean(cache ?? cacheRef) || [...this.#methods.values()].some(({ sql }) => sql.length > 0);
+    return (
+      Boolean(cache ?? cacheRef ?? this.#generated) || [...this.#methods.values()].some(({ sql }) => sql.length > 0)
+    );
   }
 
   declare({ databaseId, diagnostics }: DeclarationContext): MapperElement[] {
@@ -58,6 +71,15 @@ export class MapperDefinition implements DecoratedMapper {
       }
     }
     return elements;
+  }
+
+  generate(dialect: SqlDialect, catalog: StatementCatalog): MapperElement[] {
+    return (this.#generated?.elements(dialect, this.className) ?? []).filter(({ isGenerated, attributes }) => {
+      if (!isGenerated) return true;
+      const id = this.#statementId({ name: attributes.id! }, catalog);
+      this.generatedIds.set(attributes.id!, id);
+      return catalog.kindOf(id) === undefined;
+    });
   }
 
   verify(catalog: StatementCatalog, diagnostics: Diagnostics): void {
@@ -101,7 +123,7 @@ export class MapperDefinition implements DecoratedMapper {
   }
 
   /** The statement in the class's own namespace, or else in the nearest ancestor's that has one. */
-  #statementId({ name }: MethodMetadata, catalog: StatementCatalog): string {
+  #statementId({ name }: Pick<MethodMetadata, 'name'>, catalog: StatementCatalog): string {
     for (const type of this.#hierarchy) {
       const id = `${catalog.namespace(namespaceOf(type))}.${name}`;
       if (catalog.kindOf(id) !== undefined) return id;

@@ -12,6 +12,8 @@ export const LINK = Symbol.for('nestjs-mybatis.link');
 export interface Link {
   readonly operations: StatementOperations;
   readonly methods: ReadonlyMap<MethodMetadata, MapperMethod>;
+  /** The full id of each statement of its `BaseMapper`. */
+  readonly generated: ReadonlyMap<string, string>;
 }
 
 type Receiver = { readonly [LINK]?: Link } | undefined;
@@ -109,7 +111,8 @@ export function createMethodProxy(method: MethodMetadata, binding: Binding, body
   return copyMethodMetadata(body, isWrapped || defaults.length > 0 ? throughBody : direct);
 }
 
-function unlinked({ name, label }: MethodMetadata, receiver: Receiver): MapperError {
+/** The error for a call on an object that the package did not make. */
+export function unlinked({ name, label }: Pick<MethodMetadata, 'name' | 'label'>, receiver: Receiver): MapperError {
   const detail =
     receiver === undefined
       ? `The method was called without its mapper. Pass (...args) => mapper.${name}(...args) in its place.`

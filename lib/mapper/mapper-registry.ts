@@ -20,6 +20,7 @@ export class MapperRegistry {
   readonly #model: Model;
   readonly #options: TrapOptions;
   readonly #methods = new WeakMap<MapperClass, Link['methods']>();
+  readonly #generated: ReadonlyMap<MapperClass, Link['generated']>;
   /** The methods of the listed classes, by the id of their statement. */
   readonly #callers = new Map<string, MethodMetadata[]>();
 
@@ -27,6 +28,7 @@ export class MapperRegistry {
   constructor(model: Model, listed: readonly MapperDefinition[], options: TrapOptions, diagnostics: Diagnostics) {
     this.#model = model;
     this.#options = options;
+    this.#generated = new Map(listed.map(({ mapperClass, generatedIds }) => [mapperClass, generatedIds]));
     // A class that can't be bound has been reported.
     const bound = listed.flatMap((definition) => {
       const methods = new Diagnostics().attempt(() => definition.bind(model.catalog));
@@ -49,7 +51,7 @@ export class MapperRegistry {
       for (const trap of this.#findTraps(methods)) this.#options.traps.report(...trap);
       this.#methods.set(mapperClass, methods);
     }
-    const link: Link = { operations, methods };
+    const link: Link = { operations, methods, generated: this.#generated.get(mapperClass) ?? new Map() };
     return Object.defineProperty(Reflect.construct(mapperClass, []) as Mapper, LINK, { value: link });
   }
 
@@ -64,7 +66,9 @@ export class MapperRegistry {
     const { className } = definition;
     if (definition.hasDeclarations) {
       const detail =
-        'The decorators of this class hold SQL or a cache, which are read at start-up. ' +
+        (definition.entity
+          ? 'The statements of a BaseMapper are made at start-up. '
+          : 'The decorators of this class hold SQL or a cache, which are read at start-up. ') +
         `Add it to the options:\n  mappers: [${className}]`;
       throw new MapperError('UNLISTED_MAPPER', detail, { location: { file: className } });
     }

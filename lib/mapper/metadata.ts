@@ -1,6 +1,8 @@
-import type { SqlProvider } from '../builder/decorated-mapper.js';
+import type { MapperElement, SqlProvider } from '../builder/decorated-mapper.js';
 import { MapperError } from '../errors/mapper-error.js';
 import type { Sortable } from '../paging/page.js';
+import type { SqlDialect } from '../sql/sql-dialect.js';
+import type { Class } from '../support/class.js';
 import type { TypeName } from '../types/type-name.js';
 import type { Signature } from './method-source.js';
 import type {
@@ -53,12 +55,20 @@ export interface MethodMetadata {
   discriminator?: DiscriminatorOptions;
 }
 
+/** What `BaseMapper(entity)` gives to the classes that extend it. */
+export interface GeneratedStatements {
+  readonly entity: Class;
+  /** `place` is the name of the mapper class. */
+  elements(dialect: SqlDialect, place: string): MapperElement[];
+}
+
 /** What the decorators of one class say. */
 export interface ClassMetadata {
   /** Set by `@Mapper`, and only by it. */
   namespace?: string;
   cache?: CacheOptions;
   cacheRef?: string | MapperClass;
+  generated?: GeneratedStatements;
   readonly methods: Map<string, MethodMetadata>;
 }
 

@@ -49,6 +49,8 @@ export interface Settings {
   readonly substitution: 'safe' | 'raw';
   /** What an integer beyond 2^53 becomes, since a number can't hold it exactly. Default: `'string'`. */
   readonly unsafeIntegers: 'string' | 'bigint';
+  /** This process's number in the ids of `ASSIGN_ID`, from 0 to 1023. Default: a random one. */
+  readonly workerId: number | undefined;
 }
 
 /** The value of each setting that the configuration leaves out. */
@@ -76,4 +78,5 @@ export const DEFAULT_SETTINGS: Settings = {
   logPrefix: '',
   substitution: 'safe',
   unsafeIntegers: 'string',
+  workerId: undefined,
 };

@@ -9,6 +9,7 @@ import type { ResultMapper } from '../results/result-mapper.js';
 import type { Class } from '../support/class.js';
 import type { IndexedSet } from '../support/indexed-set.js';
 import type { MybatisLogger } from '../support/logger.js';
+import type { Snowflake } from '../support/snowflake.js';
 import type { Traps } from '../support/traps.js';
 import type { Call } from './call.js';
 import type { Observer } from './observer.js';
@@ -40,6 +41,8 @@ export interface Runtime {
   readonly logOf: (statement: MappedStatement) => StatementLog | null;
   readonly logger: MybatisLogger;
   readonly traps: Traps;
+  /** Makes the ids of `ASSIGN_ID`. */
+  readonly snowflake: Snowflake;
   /** The calls under way, for timeouts to cancel and for shutdown to wait for. */
   readonly calls: IndexedSet<Call>;
 }

@@ -10,6 +10,8 @@ export interface SqlDialect {
   readonly concatenation: 'CONCAT' | '||';
   /** It has Oracle's DECODE function. */
   readonly hasDecode: boolean;
+  /** A value in a row of an INSERT can be the word DEFAULT. */
+  readonly hasDefaultInValues: boolean;
   readonly paging: PagingDialect;
 }
 

@@ -45,6 +45,16 @@ export class SqlSessionTemplate extends StatementMethods {
   }
 
   /** @internal */
+  override inOneTransaction<T>(work: () => Promise<T>): Promise<T> {
+    const context = this.#context;
+    if (context.scope?.transaction) return this.#runner.run(work, {});
+    return this.#runner.run(() => {
+      const own = context.childScope(context.scope!, { executorType: unbatched(context.scope!.options.executorType) });
+      return context.enter(own, work);
+    }, {});
+  }
+
+  /** @internal */
   protected dispatch(request: Request, options?: ReadOptions): Promise<unknown> {
     const { scope, testTransaction } = this.#context;
     if (scope?.transaction) return scope.transaction.execute(scope, request, options?.signal);

@@ -41,6 +41,19 @@ export abstract class StatementMethods implements StatementOperations {
     this.#runtime = runtime;
   }
 
+  /** @internal */
+  get runtime(): Runtime {
+    return this.#runtime;
+  }
+
+  /**
+   * Runs several writes so that they are saved together. A session has its transaction already.
+   * @internal
+   */
+  inOneTransaction<T>(work: () => Promise<T>): Promise<T> {
+    return work();
+  }
+
   getMapper<T extends object>(mapperClass: Class<T>): T {
     const mapper =
       (this.#mappers.get(mapperClass) as T | undefined) ?? this.#runtime.mappings.createMapper(mapperClass, this);

@@ -71,5 +71,6 @@ export const MYSQL_SQL: SqlDialect = {
   },
   concatenation: 'CONCAT',
   hasDecode: false,
+  hasDefaultInValues: true,
   paging: MYSQL_PAGING,
 };

@@ -46,5 +46,6 @@ export const POSTGRES_SQL: SqlDialect = {
   },
   concatenation: '||',
   hasDecode: false,
+  hasDefaultInValues: true,
   paging: STANDARD_PAGING,
 };

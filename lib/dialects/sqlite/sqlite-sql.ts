@@ -40,6 +40,7 @@ export const SQLITE_SQL: SqlDialect = {
   syntax: { ...STANDARD_SYNTAX, backtickIdentifiers: true, bracketIdentifiers: true, statements: SQLITE_STATEMENTS },
   concatenation: '||',
   hasDecode: false,
+  hasDefaultInValues: false,
   paging: {
     ...STANDARD_PAGING,
     limitClause: limitOffset('-1'),

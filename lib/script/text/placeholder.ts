@@ -50,9 +50,14 @@ export function checkPlaceholder(content: string, location: SourceLocation, cont
 }
 
 function mappingOf(content: string, location: SourceLocation, context: ScriptContext): ParameterMapping | MybatisError {
-  const { types, parameterType } = context.options;
+  const { types, parameterType, entity } = context.options;
   try {
     const attributes = parsePlaceholder(content);
+    if (entity?.isGenerated) {
+      const path = attributes.property!;
+      const property = path.slice(path.lastIndexOf('.') + 1);
+      return { ...createParameterMapping({ property }, location, types, entity.type), property: path };
+    }
     const isVariable =
       parameterType !== undefined &&
       context.variables.reference(attributes.property!.split('.', 1)[0]!).slot !== undefined;

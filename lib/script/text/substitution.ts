@@ -12,6 +12,7 @@ import { endElement, mayEndInLineComment } from '../run-on-comment.js';
 import { unsafe } from '../safety/substitution-guard.js';
 import type { ScriptContext } from '../script-context.js';
 import { splitTokens } from './delimited.js';
+import { GeneratedSql, GeneratedSqlWriter } from './generated-sql.js';
 import { TextBuilder } from './text-builder.js';
 import { compilePlaceholder, type Placeholder } from './placeholder.js';
 
@@ -30,8 +31,13 @@ export class Substitution {
   readonly #trustedText: (text: string) => Step;
   readonly #untrustedText = memoize((text) => new Fragment(text, [], this.#origin));
   readonly #booleanText = memoize((text) => new Fragment(text, [], { ...this.#origin, isBoolean: true }));
+  #generated: GeneratedSqlWriter | undefined;
 
-  constructor(source: string, location: SourceLocation, context: ScriptContext) {
+  constructor(
+    source: string,
+    location: SourceLocation,
+    private readonly context: ScriptContext,
+  ) {
     this.#written = `\${${source}}`;
     this.#origin = { source: `\${${abbreviate(source)}}`, location, isBoolean: false };
     this.#evaluate = compileExpression(source, 'value', location, context);
@@ -48,6 +54,11 @@ export class Substitution {
 
   write(dynamic: DynamicContext): void {
     const value = this.#evaluate(dynamic.scope);
+    if (value instanceof GeneratedSql) {
+      this.#generated ??= new GeneratedSqlWriter(this.context.options);
+      if (this.#generated.write(value, dynamic)) dynamic.lastSubstitution = this.#written;
+      return;
+    }
     const text = this.#textOf(value);
     dynamic.substitutionCount++;
     if (text.trim() !== '') dynamic.lastSubstitution = this.#written;

@@ -1,4 +1,5 @@
-import { methodNameOf, OPERATORS } from '../../../crud/criterion.js';
+import { methodNameOf } from '../../../crud/criterion.js';
+import { OPERATORS } from '../../../crud/operators.js';
 import type { Binding } from '../../../crud/example-table.js';
 import type { TableColumn, TableDescription } from '../../../driver/schema-reader.js';
 import { didYouMean } from '../../../support/did-you-mean.js';

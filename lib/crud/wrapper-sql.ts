@@ -1,0 +1,167 @@
+import { CrudError } from '../errors/crud-error.js';
+import { RawSql } from '../expression/raw-sql.js';
+import { mayEndInLineComment } from '../script/run-on-comment.js';
+import type { StatementEntity } from '../script/script-options.js';
+import { type SqlTarget, VALUE_MARK } from '../script/text/generated-sql.js';
+import type { Class } from '../support/class.js';
+import { descendantsOf } from '../xml/xml-node.js';
+import { conditionSql, constantOf, type Operator } from './operators.js';
+import { quoted, snakeCase, unquoted } from './sql-names.js';
+import { TableInfo } from './table-info.js';
+
+/** A name with the aliases before it. No part can end its quotes. */
+const NAME = /^((?:[\p{L}_][\p{L}\p{N}_$]{0,63}\.){0,2})([\p{L}_][\p{L}\p{N}_$]{0,63})$/u;
+const VALUE_INDEX = /\{(\d+)\}/g;
+
+/** Trusted SQL, in which `{0}` stands for the first of the values. */
+export interface RawPart {
+  readonly kind: 'raw';
+  readonly sql: string;
+  readonly values: readonly unknown[];
+}
+
+interface Comparison {
+  readonly kind: 'comparison';
+  readonly name: string;
+  readonly operator: Operator;
+  readonly values: readonly unknown[];
+}
+
+interface Group {
+  readonly kind: 'group';
+  readonly alternatives: Alternatives;
+  readonly isNegated: boolean;
+}
+
+/** One condition of a wrapper. */
+export type Condition = Comparison | Group | RawPart;
+
+/** All the conditions of one of these lists must hold. No list is empty. */
+export type Alternatives = readonly (readonly Condition[])[];
+
+/** A name that has been checked. */
+export interface ResolvedName {
+  readonly sql: string;
+  readonly property: string;
+  /** The entity whose `@Field` converts the values. */
+  readonly owner: Class | undefined;
+}
+
+/** Checks the SQL that was passed to `method`, and that each `{0}` in it has a value. */
+export function rawPartOf(method: string, sql: unknown, values: readonly unknown[]): RawPart {
+  const refuse = (problem: string): CrudError => new CrudError('INVALID_WRAPPER', `${method}() ${problem}`);
+  if (!(sql instanceof RawSql)) throw refuse("takes SQL only through raw(), as in raw('stock > {0}').");
+  const text = sql.toString();
+  if (text.trim() === '' || text.includes(VALUE_MARK)) throw refuse('was given SQL that is empty or has a NUL.');
+  if (text.includes('#{')) throw refuse('binds values as {0}, {1} and so on. It takes no #{}.');
+  // SQL without values may have braces of its own, as a regular expression does.
+  const used = new Set(values.length === 0 ? [] : Array.from(text.matchAll(VALUE_INDEX), ([, index]) => Number(index)));
+  if (used.size !== values.length || values.some((value, index) => value === undefined || !used.has(index))) {
+    throw refuse('needs one value for each of {0}, {1} and so on, and none may be undefined.');
+  }
+  return { kind: 'raw', sql: mayEndInLineComment(text) ? `${text}\n` : text, values };
+}
+
+/** The result of conditions that is the same for all rows. Undefined where it depends on the row. */
+export function resultOf(alternatives: Alternatives): boolean | undefined {
+  const results = alternatives.map((conditions) => {
+    const each = conditions.map(resultOfCondition);
+    return each.includes(false) ? false : each.includes(undefined) ? undefined : true;
+  });
+  return results.includes(true) ? true : results.includes(undefined) ? undefined : false;
+}
+
+function resultOfCondition(condition: Condition): boolean | undefined {
+  if (condition.kind === 'raw') return undefined;
+  if (condition.kind === 'comparison') return constantOf(condition.operator, condition.values);
+  const result = resultOf(condition.alternatives);
+  return result === undefined ? undefined : result !== condition.isNegated;
+}
+
+/** Writes the parts of a wrapper into one statement. It checks each name, since a name may come from a request. */
+export class WrapperSql {
+  readonly #target: SqlTarget;
+  readonly #table: TableInfo | undefined;
+
+  /** `entity` is the wrapper's own. Without one, that of the statement's mapper applies. */
+  constructor(target: SqlTarget, entity: Class | undefined) {
+    const own = target.options.entity;
+    const isRelated = !entity || entity === own?.type || own?.type.prototype instanceof entity;
+    if (own?.isGenerated && !isRelated) {
+      throw new CrudError('INVALID_WRAPPER', `This takes a wrapper of ${own.type.name}, not one of ${entity.name}.`);
+    }
+    const type = isRelated ? own?.type : entity;
+    this.#target = target;
+    this.#table = type && TableInfo.of(type);
+  }
+
+  /** The conditions are in parentheses, so that an `or` can't undo what the statement puts beside them. */
+  conditions(alternatives: Alternatives): string {
+    let sql = '';
+    for (const conditions of alternatives) {
+      let joint = sql === '' ? '' : ' or ';
+      for (const condition of conditions) {
+        sql += joint + this.#condition(condition);
+        joint = ' and ';
+      }
+    }
+    return `(${sql})`;
+  }
+
+  raw({ sql, values }: RawPart): string {
+    if (values.length === 0) return sql;
+    return sql.replaceAll(VALUE_INDEX, (_, index: string) => this.#target.bind(values[Number(index)], index));
+  }
+
+  bind(value: unknown, { property, owner }: ResolvedName): string {
+    return this.#target.bind(value, property, owner);
+  }
+
+  resolve(name: string): ResolvedName {
+    const table = this.#table;
+    const { dialect, entity } = this.#target.options;
+    const own = table?.find(name);
+    if (own) return { sql: table!.sqlOf(own, dialect), property: own.property, owner: table!.entity };
+    if (entity?.isGenerated) throw table!.unknown(name);
+    const [, prefix = '', last] = NAME.exec(name) ?? [];
+    if (table && prefix === '')
+      throw table.unknown(name, " For another table's column, write its alias first: a.name.");
+    if (last === undefined) {
+      throw new CrudError('UNKNOWN_PROPERTY', 'A wrapper takes names such as title or b.title, and got another text.');
+    }
+    // An alias stays as the statement spells it. A reserved word before a dot is at worst a syntax error.
+    if (table && isAliasOf(table, prefix.split('.').at(-2)!, entity)) {
+      const column = table.find(last);
+      if (column === undefined) throw table.unknown(last);
+      return { sql: prefix + table.sqlOf(column, dialect), property: column.property, owner: table.entity };
+    }
+    const column = /\p{Ll}/u.test(last) ? snakeCase(last) : last;
+    return { sql: prefix + quoted(column, dialect), property: last, owner: undefined };
+  }
+
+  #condition(condition: Condition): string {
+    if (condition.kind === 'raw') return `(${this.raw(condition)})`;
+    if (condition.kind === 'group') {
+      const sql = this.conditions(condition.alternatives);
+      return condition.isNegated ? `(not ${sql})` : sql;
+    }
+    const { operator, values } = condition;
+    const name = this.resolve(condition.name);
+    if (operator !== 'Like' && operator !== 'NotLike') {
+      return conditionSql(name.sql, operator, values, (value) => this.bind(value, name));
+    }
+    // A pattern is text, whatever the type of its property.
+    return conditionSql(name.sql, operator, values, (value) => `${this.#target.bind(value, name.property)} escape '!'`);
+  }
+}
+
+/** Whether the statement knows the entity's table by this name. */
+function isAliasOf({ path }: TableInfo, alias: string, entity: StatementEntity | undefined): boolean {
+  const table = unquoted(path.at(-1)!).toLowerCase();
+  const wanted = alias.toLowerCase();
+  if (wanted === table) return true;
+  return descendantsOf(entity?.body ?? []).some((node) => {
+    const words = node.kind === 'text' ? node.text.toLowerCase().split(/(?:[\s"`]+as)?[\s"`]+|[.,()]/) : [];
+    return words.some((word, index) => word === table && words[index + 1] === wanted);
+  });
+}
