@@ -26,6 +26,11 @@ export function fits(line: string, depth = 0): boolean {
   return line.replaceAll(WIDE, '  ').length + 2 * depth <= WIDTH;
 }
 
+/** Indented lines between a first and a last one; nothing if there are none. */
+export function block(open: string, lines: Lines, close: string): string[] {
+  return lines.length === 0 ? [] : [open, ...indent(lines), close];
+}
+
 /** A list between brackets: on one line, or else with a line for each item. */
 export function bracketed(open: string, items: Lines, close: string, depth = 0): string[] {
   const gap = open.endsWith('{') ? ' ' : '';

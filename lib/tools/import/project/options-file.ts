@@ -1,10 +1,7 @@
-import { isBuiltInCache, REDIS_ADAPTER } from '../../../cache/cache-builder.js';
-import { Diagnostics } from '../../../errors/diagnostics.js';
-import { ClassLookup } from '../../../expression/java/class-lookup.js';
-import { JavaClasses } from '../../../support/java-classes.js';
-import { TimeZone } from '../../../types/time-zone.js';
+import { REDIS_ADAPTER } from '../../../cache/cache-builder.js';
 import { isIdentifier } from '../../generator/plan/names.js';
 import {
+  block,
   bracketed,
   fits,
   importOf,
@@ -16,11 +13,13 @@ import {
 } from '../../generator/print/typescript.js';
 import type { JavaIndex } from '../java/java-index.js';
 import { type ImportedClasses, printClassList } from './class-list.js';
-import { findFillHandlers, findHandlers, findPlugins, type JavaHandler, type JavaPlugin } from './java-components.js';
-import type { NameUse, StaticUse } from './mapper-facts.js';
+import { printConfigXml } from './config-xml-file.js';
+import { findHandlers, findPlugins, type JavaHandler, type JavaPlugin } from './java-components.js';
+import type { NameUse } from './mapper-facts.js';
 import { XML_FOLDER } from './mapper-files.js';
-import type { MapperProperty, ProjectSettings } from './project-settings.js';
+import type { MapperProperty } from './project-settings.js';
 import type { JavaProject } from './read-project.js';
+import { reportComponents } from './report-components.js';
 
 /** What the options file needs to know of the TypeScript that has been written. */
 export interface OptionsInput extends ImportedClasses {
@@ -49,20 +48,44 @@ const NOT_PORTED = [
  * Java components that the options replace with ones that fail.
  */
 export function printOptionsFiles(project: JavaProject, index: JavaIndex, input: OptionsInput): Map<string, string> {
-  const { settings, mapperFiles, report } = project;
+  const { settings } = project;
   const handlers = findHandlers(project, index, input.typeHandlers ?? []);
   const plugins = findPlugins(project, index);
-  reportComponents(project, handlers, plugins, input);
-  for (const { name, location } of findFillHandlers(index)) {
-    report.add({ kind: 'setting', location, what: `${name} fills fields before a write. Set them in your own code.` });
-  }
+  reportComponents(project, handlers, plugins, index, input.classes);
   const configXml = printConfigXml(settings);
-  const properties = [...settings.properties].flatMap(([name, property]) => printProperty(name, property, project));
+  const options = printOptions(project, handlers, plugins, configXml !== undefined);
+  const hasStandIns = options.some((line) => line.includes('notPorted('));
+  const names = [hasStandIns && 'ConfigurationError', options.some((line) => line.includes('fromHere(')) && 'fromHere'];
+  const lines = paragraphs([
+    [
+      ...importOf('import', [...names.filter((name) => name !== false), 'type SqlSessionFactoryOptions'], PACKAGE),
+      ...importOf('import', ['classes', 'mappers', 'typeAliases'], `./mybatis.classes${input.importExtension}`),
+    ],
+    hasStandIns ? NOT_PORTED : [],
+    ['export default {', ...indent(options), '} satisfies SqlSessionFactoryOptions;'],
+  ]);
+  const files = new Map([
+    ['mybatis.config.ts', `${lines.join('\n')}\n`],
+    ['mybatis.classes.ts', printClassList(input, settings)],
+  ]);
+  return configXml ? files.set(CONFIG_XML, configXml) : files;
+}
+
+function printOptions(
+  project: JavaProject,
+  handlers: readonly JavaHandler[],
+  plugins: readonly JavaPlugin[],
+  hasConfigXml: boolean,
+): string[] {
+  const { settings, mapperFiles } = project;
+  const properties = [...settings.properties].flatMap(([name, property]) =>
+    printProperty(name, property, project, true),
+  );
   const lacksValues = properties.some((line) => line.includes('@environment@'));
-  const options = [
+  return [
     ...(settings.urlParameters.length > 0 ? [`// The URL in Java had ${settings.urlParameters.join('&')}.`] : []),
     'dataSource: process.env.DATABASE_URL,',
-    ...(configXml ? [`configLocation: fromHere('${CONFIG_XML}'),`] : []),
+    ...(hasConfigXml ? [`configLocation: fromHere('${CONFIG_XML}'),`] : []),
     ...(mapperFiles.length > 0 ? [`mapperLocations: [fromHere('${XML_FOLDER}')],`] : []),
     'mappers,',
     'typeAliases,',
@@ -81,77 +104,46 @@ export function printOptionsFiles(project: JavaProject, index: JavaIndex, input:
     ...(settings.objectFactory
       ? [`objectFactory: { create: notPorted(${literal(`The object factory ${settings.objectFactory.name}`)}) },`]
       : []),
+    ...printMigrations(project),
     '// A faulty statement is logged at start-up, and fails only when it is called.',
     'deferFaults: true,',
   ];
-  const hasStandIns = options.some((line) => line.includes('notPorted('));
-  const names = [hasStandIns && 'ConfigurationError', options.some((line) => line.includes('fromHere(')) && 'fromHere'];
-  const lines = paragraphs([
-    [
-      ...importOf('import', [...names.filter((name) => name !== false), 'type SqlSessionFactoryOptions'], PACKAGE),
-      ...importOf('import', ['classes', 'mappers', 'typeAliases'], `./mybatis.classes${input.importExtension}`),
-    ],
-    hasStandIns ? NOT_PORTED : [],
-    ['export default {', ...indent(options), '} satisfies SqlSessionFactoryOptions;'],
-  ]);
-  const files = new Map([
-    ['mybatis.config.ts', `${lines.join('\n')}\n`],
-    ['mybatis.classes.ts', printClassList(input, settings)],
-  ]);
-  return configXml ? files.set(CONFIG_XML, configXml) : files;
 }
 
-function reportComponents(
-  project: JavaProject,
-  handlers: readonly JavaHandler[],
-  plugins: readonly JavaPlugin[],
-  input: OptionsInput,
-): void {
-  const { settings, mapperFiles, report } = project;
-  for (const { name, location } of handlers) report.add({ kind: 'typeHandler', location, what: name });
-  for (const { name, location, hooks } of plugins) {
-    const calls = hooks.map((hook) => (hook === 'query' ? 'select' : 'write')).join(' and ');
-    if (calls === '')
-      report.add({ kind: 'setting', location, what: `The plugin ${name} changes no call, and is left out.` });
-    else report.add({ kind: 'plugin', location, what: `${name} takes part in every ${calls}.` });
-  }
-  if (settings.objectFactory)
-    report.add({ kind: 'plugin', ...settings.objectFactory, what: settings.objectFactory.name });
-  for (const { name, location } of mapperFiles.flatMap((file) => file.caches)) {
-    const type = settings.classOf(name);
-    if (type === REDIS_ADAPTER)
-      report.add({ kind: 'cache', location, what: type, todo: 'It is built in: set REDIS_URL.' });
-    else if (!isBuiltInCache(type)) report.add({ kind: 'cache', location, what: type });
-  }
-  const imported = new Set(input.classes.map(({ javaName }) => javaName.replaceAll('$', '.')));
-  for (const use of mapperFiles.flatMap((file) => file.statics)) {
-    if (imported.has(use.name.replaceAll('$', '.')) || isBuiltIn(use)) continue;
-    report.add({ kind: 'staticMember', location: use.location, what: [use.name, use.member ?? []].flat().join('.') });
-  }
+function printMigrations(project: JavaProject): string[] {
+  if (project.migrations === undefined) return [];
+  const { locations, options, placeholders } = project.migrations;
+  const values = [...placeholders].flatMap(([name, property]) => printProperty(name, property, project, false));
+  const members = [
+    ...bracketed(
+      'locations: [',
+      locations.map((folder) => `fromHere(${literal(folder)})`),
+      '],',
+      2,
+    ),
+    ...[...options].map(([name, value]) => `${name}: ${printValue(value)},`),
+    ...block('placeholders: {', values, '},'),
+  ];
+  return block('migrations: {', members, '},');
 }
 
-function isBuiltIn({ name, member, isCall }: StaticUse): boolean {
-  const lookup = new ClassLookup(new JavaClasses(), TimeZone.UTC);
-  const find = (): unknown => {
-    if (member !== undefined) return lookup.field(name, member);
-    return isCall ? lookup.constructorOf(name) : lookup.instanceTest(name);
-  };
-  return new Diagnostics().attempt(find) !== undefined;
-}
-
-function block(open: string, lines: Lines, close: string): string[] {
-  return lines.length === 0 ? [] : [open, ...indent(lines), close];
+function printValue(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(printValue).join(', ')}]`;
+  return typeof value === 'string' ? literal(value) : String(value);
 }
 
 function printValues(option: string, values: ReadonlyMap<string, unknown>): string[] {
-  const items = [...values].map(
-    ([name, value]) => `${name}: ${typeof value === 'string' ? literal(value) : String(value)}`,
-  );
+  const items = [...values].map(([name, value]) => `${name}: ${printValue(value)}`);
   return items.length === 0 ? [] : bracketed(`${option}: {`, items, '},', 1);
 }
 
 /** A secret, and a value that Java took from the environment, come from the environment here. */
-function printProperty(name: string, { value, sources, location }: MapperProperty, { report }: JavaProject): string[] {
+function printProperty(
+  name: string,
+  { value, sources, location }: MapperProperty,
+  { report }: JavaProject,
+  isForMappers: boolean,
+): string[] {
   const key = isIdentifier(name) ? name : literal(name);
   const isSecret = [name, ...sources].some((each) => SECRET_NAME.test(each)) || SECRET_VALUE.test(value);
   if (!isSecret && !value.includes('${')) return [`${key}: ${literal(value)},`];
@@ -165,6 +157,7 @@ function printProperty(name: string, { value, sources, location }: MapperPropert
     location,
     what: `The value of ${name} was not copied. Set the environment variable ${variable}.`,
   });
+  if (!isForMappers) return [`${key}: process.env.${variable},`];
   // Without a value, the name would be read as a parameter, and give nothing.
   return [`${key}:`, `  process.env.${variable} ?? "\${@environment@missing('${variable}')}",`];
 }
@@ -181,23 +174,4 @@ function printPlugin({ name, hooks }: JavaPlugin): string[] {
   const members = hooks.map((hook) => `${hook}: notPorted(${literal(`The plugin ${name}`)})`);
   const line = `{ ${members.join(', ')} },`;
   return members.length === 0 ? [] : fits(line, 2) ? [line] : bracketed('{', members, '},', 2);
-}
-
-/** Only what the options can't say. The project's own file is never copied, since it may hold a password. */
-function printConfigXml({ typeHandlers, vendorIds }: ProjectSettings): string | undefined {
-  const tag = (name: string, attributes: Readonly<Record<string, string | undefined>>): string => {
-    const written = Object.entries(attributes).flatMap(([key, value]) =>
-      value === undefined ? [] : `${key}="${value.replace(/[<&"]/g, (char) => `&#${char.charCodeAt(0)};`)}"`,
-    );
-    return `<${name} ${written.join(' ')} />`;
-  };
-  const handlers = typeHandlers
-    .filter(({ javaType }) => javaType !== undefined)
-    .map(({ handler, javaType, jdbcType }) => tag('typeHandler', { handler, javaType, jdbcType }));
-  const ids = [...(vendorIds ?? [])].map(([name, value]) => tag('property', { name, value }));
-  const sections = [
-    ...block('<typeHandlers>', handlers, '</typeHandlers>'),
-    ...(vendorIds ? ['<databaseIdProvider type="DB_VENDOR">', ...indent(ids), '</databaseIdProvider>'] : []),
-  ];
-  return sections.length === 0 ? undefined : `${block('<configuration>', sections, '</configuration>').join('\n')}\n`;
 }

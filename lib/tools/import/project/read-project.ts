@@ -7,6 +7,7 @@ import { chooseMapperFiles, type MapperFile } from './mapper-files.js';
 import type { ProjectSettings } from './project-settings.js';
 import { Report } from './report.js';
 import { type ProjectFiles, scanProject } from './scan.js';
+import { type Migrations, readMigrations } from './settings/flyway.js';
 import { readSettings } from './settings/read-settings.js';
 import { SpringEnvironment } from './settings/spring-environment.js';
 import { readXmlFiles } from './xml-files.js';
@@ -24,6 +25,7 @@ export interface ImportRequest {
 /** All that is known of a project before its Java sources are parsed. */
 export interface JavaProject extends ProjectFiles {
   readonly settings: ProjectSettings;
+  readonly migrations: Migrations | undefined;
   /** The mapper files that the imported application loads. */
   readonly mapperFiles: readonly MapperFile[];
   /** The files that are copied byte for byte, by their names in the output folder. */
@@ -52,10 +54,12 @@ export async function readProject(request: ImportRequest): Promise<JavaProject> 
     throw new ConfigurationError('INVALID_OPTION', `The project has no profile "${name}". It has: ${known}.`);
   }
   const settings = readSettings(files, xml, environment, report);
-  const { loaded, copies } = chooseMapperFiles(xml.mappers, settings, report);
+  const { loaded, copies: xmlCopies } = chooseMapperFiles(xml.mappers, settings, report);
   reportSubstitutions(loaded, settings, report);
+  const migrations = readMigrations(files, environment, report);
   const { javaFiles, resources, buildFiles } = files;
-  return { javaFiles, resources, buildFiles, settings, mapperFiles: loaded, copies, report };
+  const copies = new Map([...xmlCopies, ...(migrations?.copies ?? [])]);
+  return { javaFiles, resources, buildFiles, settings, migrations, mapperFiles: loaded, copies, report };
 }
 
 function reportSubstitutions(files: readonly MapperFile[], { properties }: ProjectSettings, report: Report): void {

@@ -5,13 +5,16 @@ import { textIn, type XmlElement } from '../../../../xml/xml-node.js';
 import type { ProjectFile } from '../scan.js';
 
 const NOT_IN_USE = /<!--[^]*?-->|<(dependencyManagement|exclusions)>[^]*?<\/\1>|^\s*\/\/.*/gm;
-const MYBATIS_PLUS = /(?:<artifactId>\s*|com\.baomidou:)mybatis-plus(?:-(?:spring-)?boot\d*-starter)?[\s<:"']/;
+/** MyBatis-Plus itself, and not only its annotations or its generator. */
+export const MYBATIS_PLUS = /(?:<artifactId>\s*|com\.baomidou:)mybatis-plus(?:-(?:spring-)?boot\d*-starter)?[\s<:"']/;
+/** Flyway's library, which Spring Boot runs at start-up. */
+export const FLYWAY = /flyway-(?:core|mysql|database)|starter-flyway/;
 
-/** Whether a module depends on MyBatis-Plus itself, and not only on its annotations or its generator. */
-export function dependsOnMybatisPlus(buildFiles: readonly ProjectFile[]): boolean {
+/** Whether any module has a dependency. */
+export function dependsOn(dependency: RegExp, buildFiles: readonly ProjectFile[]): boolean {
   return buildFiles.some(({ path }) => {
     const text = new Diagnostics().attempt(() => readBytes(path).toString('latin1')) ?? '';
-    return MYBATIS_PLUS.test(text.replace(NOT_IN_USE, ''));
+    return dependency.test(text.replace(NOT_IN_USE, ''));
   });
 }
 

@@ -7,7 +7,7 @@ import type { Report } from '../report.js';
 import type { ProjectFiles } from '../scan.js';
 import type { XmlFile, XmlFiles } from '../xml-files.js';
 import { readBootProperties } from './boot-properties.js';
-import { dependsOnMybatisPlus } from './build-files.js';
+import { dependsOn, MYBATIS_PLUS } from './build-files.js';
 import { readConfigXml } from './config-xml.js';
 import { isConfiguration, JavaConfigurationReader } from './java-configuration.js';
 import { SettingsBuilder } from './settings-builder.js';
@@ -26,7 +26,8 @@ export function readSettings(
   const builder = new SettingsBuilder(report);
   const { result } = builder;
   const referenced = new Set(xml.mappers.flatMap(referencesIn));
-  result.usesMybatisPlus = dependsOnMybatisPlus(files.buildFiles) || environment.keysUnder('mybatis-plus').length > 0;
+  result.usesMybatisPlus =
+    dependsOn(MYBATIS_PLUS, files.buildFiles) || environment.keysUnder('mybatis-plus').length > 0;
   readBootProperties(environment, builder);
   new SpringXmlReader(xml.beans, environment, builder).read(files.resources);
   for (const { path } of files.javaFiles) {

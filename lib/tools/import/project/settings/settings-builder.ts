@@ -138,10 +138,18 @@ export class SettingsBuilder {
   }
 
   #set(values: Map<string, unknown>, name: string, rule: OptionRule, text: string, location: SourceLocation): void {
-    const spellings = [text, YES_AND_NO[text.toLowerCase()]].filter((each) => typeof each === 'string');
-    const value = spellings.map((each) => (rule.fromText ? rule.fromText(each) : each)).find(rule.accepts);
-    if (value !== undefined && !text.includes('${')) values.set(name, value);
+    const value = valueFromText(rule, text);
+    if (value !== undefined) values.set(name, value);
     else
       this.note(location, `${name} is left out: its value must be ${rule.expected}, and stand in the project's files.`);
   }
+}
+
+/** An option's value from its text, which Spring may also write as `on` or `yes`. Undefined if it is not valid. */
+export function valueFromText(rule: OptionRule, text: string): unknown {
+  const spellings = text.includes('${') ? [] : [text, YES_AND_NO[text.toLowerCase()]];
+  return spellings
+    .filter((each) => typeof each === 'string')
+    .map((each) => (rule.fromText ? rule.fromText(each) : each))
+    .find(rule.accepts);
 }
