@@ -122,7 +122,8 @@ function parseSql(sql: string, location: SourceLocation, namespace: string, inpu
   return validateXml(element, SCRIPT_GRAMMAR, input.diagnostics) ? element.children : [];
 }
 
-function checkLanguage(element: XmlElement, body: readonly XmlNode[]): void {
+/** Throws unless the statement's `lang` is one that the package has, and allows this body. */
+export function checkLanguage(element: XmlElement, body: readonly XmlNode[]): void {
   const lang = textOf(element, 'lang');
   // MyBatis-Plus has a subclass of the XML driver, with the same language.
   if (lang === undefined || /^(?:xml|(?:mybatis)?XMLLanguageDriver)$/i.test(simpleNameOf(lang))) return;

@@ -17,7 +17,7 @@ import { printConfigXml } from './config-xml-file.js';
 import { findHandlers, findPlugins, type JavaHandler, type JavaPlugin } from './java-components.js';
 import type { NameUse } from './mapper-facts.js';
 import { XML_FOLDER } from './mapper-files.js';
-import type { MapperProperty } from './project-settings.js';
+import type { MapperProperty, ProjectSettings } from './project-settings.js';
 import type { JavaProject } from './read-project.js';
 import { reportComponents } from './report-components.js';
 
@@ -101,13 +101,24 @@ function printOptions(
     ...block('properties: {', properties, '},'),
     ...block('typeHandlers: {', handlers.flatMap(printHandler), '},'),
     ...block('plugins: [', plugins.flatMap(printPlugin), '],'),
-    ...(settings.objectFactory
-      ? [`objectFactory: { create: notPorted(${literal(`The object factory ${settings.objectFactory.name}`)}) },`]
-      : []),
+    ...printObjectFactory(settings),
     ...printMigrations(project),
     '// A faulty statement is logged at start-up, and fails only when it is called.',
     'deferFaults: true,',
   ];
+}
+
+function printObjectFactory({ objectFactory, objectWrapperFactory }: ProjectSettings): string[] {
+  const { name } = objectFactory ?? objectWrapperFactory ?? {};
+  if (name === undefined) return [];
+  const standIn = `notPorted(${literal(`The object factory ${name}`)})`;
+  const forMaps = [
+    'create: (type, args) =>',
+    '  type === Object',
+    `    ? ${standIn}()`,
+    '    : (Reflect.construct(type, args) as object),',
+  ];
+  return block('objectFactory: {', objectFactory ? [`create: ${standIn},`] : forMaps, '},');
 }
 
 function printMigrations(project: JavaProject): string[] {

@@ -39,6 +39,8 @@ export class ProjectSettings {
   /** The classes that Java configuration constructs. Some of them may be plugins or type handlers. */
   readonly constructed = new Set<string>();
   objectFactory: NameUse | undefined;
+  /** Projects use one to change the keys of the maps that selects give. */
+  objectWrapperFactory: NameUse | undefined;
   /** A `databaseId` that the project states outright. */
   databaseId: string | undefined;
   /** The ids of a `VendorDatabaseIdProvider` by product name. Undefined if the project has no such provider. */

@@ -6,6 +6,7 @@ import { loadPeer } from '../peers.js';
 import { chooseMapperFiles, type MapperFile } from './mapper-files.js';
 import type { ProjectSettings } from './project-settings.js';
 import { Report } from './report.js';
+import { reportMapperFile } from './report-mapper-file.js';
 import { type ProjectFiles, scanProject } from './scan.js';
 import { type Migrations, readMigrations } from './settings/flyway.js';
 import { readSettings } from './settings/read-settings.js';
@@ -34,10 +35,6 @@ export interface JavaProject extends ProjectFiles {
   readonly report: Report;
 }
 
-/** The package's Example and wrappers mark these as SQL themselves. */
-const TRUSTED =
-  /^(?:criterion\.condition|(?:example\.)?orderByClause|\w+\.(?:customSqlSegment|sqlSegment|sqlSelect|sqlSet))$/;
-
 /** Finds a project's files, and reads its settings and its mapper XML. */
 export async function readProject(request: ImportRequest): Promise<JavaProject> {
   const root = resolve(request.project);
@@ -55,17 +52,9 @@ export async function readProject(request: ImportRequest): Promise<JavaProject> 
   }
   const settings = readSettings(files, xml, environment, report);
   const { loaded, copies: xmlCopies } = chooseMapperFiles(xml.mappers, settings, report);
-  reportSubstitutions(loaded, settings, report);
+  for (const file of loaded) reportMapperFile(file, settings, report);
   const migrations = readMigrations(files, environment, report);
   const { javaFiles, resources, buildFiles } = files;
   const copies = new Map([...xmlCopies, ...(migrations?.copies ?? [])]);
   return { javaFiles, resources, buildFiles, settings, migrations, mapperFiles: loaded, copies, report };
-}
-
-function reportSubstitutions(files: readonly MapperFile[], { properties }: ProjectSettings, report: Report): void {
-  for (const { name, location } of files.flatMap((file) => file.substitutions)) {
-    if (!TRUSTED.test(name) && !properties.has(name.split(':')[0]!)) {
-      report.add({ kind: 'substitution', location, what: `\${${name}}` });
-    }
-  }
 }

@@ -25,8 +25,17 @@ export function reportComponents(
       report.add({ kind: 'setting', location, what: `The plugin ${name} changes no call, and is left out.` });
     else report.add({ kind: 'plugin', location, what: `${name} takes part in every ${calls}.` });
   }
-  if (settings.objectFactory)
-    report.add({ kind: 'plugin', ...settings.objectFactory, what: settings.objectFactory.name });
+  for (const [factory, objects] of [
+    [settings.objectFactory, 'object'],
+    [settings.objectWrapperFactory, 'map'],
+  ] as const) {
+    if (factory)
+      report.add({
+        kind: 'plugin',
+        location: factory.location,
+        what: `${factory.name} makes every ${objects} of a select.`,
+      });
+  }
   for (const { name, location } of mapperFiles.flatMap((file) => file.caches)) {
     const type = settings.classOf(name);
     if (type === REDIS_ADAPTER)

@@ -68,7 +68,7 @@ function readComponents(root: XmlElement, builder: SettingsBuilder): void {
   for (const element of childrenOf(root)) {
     const { name, attributes, location } = element;
     const type = result.classOf(attributes.type ?? '');
-    if (name === 'objectFactory' || name === 'objectWrapperFactory') builder.objectFactory(type, location);
+    if (name === 'objectFactory' || name === 'objectWrapperFactory') builder.objectFactory(name, type, location);
     if (name === 'databaseIdProvider' && BY_VENDOR.test(type)) {
       result.vendorIds = new Map(Object.entries(propertiesOf(element)));
     } else if (name === 'databaseIdProvider') {

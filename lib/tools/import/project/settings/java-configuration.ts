@@ -80,7 +80,7 @@ export class JavaConfigurationReader {
     } else if (DB_CONFIG.test(name) && this.#code.includes('DbConfig') && value !== undefined) {
       result.dbConfig.set(property.toLowerCase(), value);
     } else if (/^setObject(?:Wrapper)?Factory$/.test(name)) {
-      builder.objectFactory(this.#fullName(/^(?:new\s+)?([\w.]*)/.exec(given)![1]!), location);
+      builder.objectFactory(name, this.#fullName(/^(?:new\s+)?([\w.]*)/.exec(given)![1]!), location);
     } else if (name.startsWith('set') && (builder.isSetting(property) || property === 'DatabaseId')) {
       if (value !== undefined) builder.setting(property, value, location);
       else builder.note(location, `${name}() gets a value that is not a constant. Put it into the options.`);

@@ -73,7 +73,7 @@ export class SettingsBuilder {
     const value = text.trim();
     if (value === '') return;
     if (key === 'databaseid' && !value.includes('${')) this.result.databaseId = value;
-    else if (key === 'objectfactory') this.objectFactory(value, location);
+    else if (/^object(?:wrapper)?factory$/.test(key)) this.objectFactory(key, value, location);
     else if (/^defaultscriptinglanguage(?:driver)?$/.test(key)) this.#language(value, location);
     else if (key === 'logimpl') this.#logImpl(value);
     else if (name === undefined) this.note(location, `${written} has no counterpart, and is left out.`);
@@ -109,8 +109,10 @@ export class SettingsBuilder {
     }
   }
 
-  objectFactory(name: string, location: SourceLocation): void {
-    if (!OWN_CLASS.test(name)) this.result.objectFactory = { name, location };
+  /** `role` is `objectFactory` or `objectWrapperFactory`, in any spelling. */
+  objectFactory(role: string, name: string, location: SourceLocation): void {
+    if (name.startsWith('org.apache.ibatis.')) return;
+    this.result[/wrapper/i.test(role) ? 'objectWrapperFactory' : 'objectFactory'] = { name, location };
   }
 
   /** Takes the kind of database and the parameters that change results from a URL, and nothing else. */

@@ -70,7 +70,7 @@ export class SpringXmlReader {
         builder.result.typeHandlers.push({ handler, javaType: undefined, jdbcType: undefined, location });
       }
     } else if (name === 'objectFactory' || name === 'objectWrapperFactory') {
-      for (const type of classes.slice(0, 1)) builder.objectFactory(type, location);
+      for (const type of classes.slice(0, 1)) builder.objectFactory(name, type, location);
     } else if (name === 'defaultEnumTypeHandler') {
       builder.setting(name, this.#valuesOf(property).join(), location);
     }

@@ -1,0 +1,32 @@
+import { expandCustomElements } from '../../../builder/custom-elements.js';
+import { checkLanguage } from '../../../builder/statement-body.js';
+import { Diagnostics } from '../../../errors/diagnostics.js';
+import { MAPPER_GRAMMAR } from '../../../xml/mapper-grammar.js';
+import { validateXml } from '../../../xml/validate-xml.js';
+import type { MapperFile } from './mapper-files.js';
+import type { ProjectSettings } from './project-settings.js';
+import type { Report } from './report.js';
+
+/** The package's Example and wrappers mark these as SQL themselves. */
+const TRUSTED =
+  /^(?:criterion\.condition|(?:example\.)?orderByClause|\w+\.(?:customSqlSegment|sqlSegment|sqlSelect|sqlSet))$/;
+
+/** Lists the uses of `${}` in a mapper file, and the faults that the file shows by itself. */
+export function reportMapperFile(file: MapperFile, { properties }: ProjectSettings, report: Report): void {
+  for (const { name, location } of file.substitutions) {
+    if (!TRUSTED.test(name) && !properties.has(name.split(':')[0]!)) {
+      report.add({ kind: 'substitution', location, what: `\${${name}}` });
+    }
+  }
+  const diagnostics = new Diagnostics();
+  const { element: root } = expandCustomElements(file.root, file.namespace, { databaseId: undefined, diagnostics });
+  validateXml(root, MAPPER_GRAMMAR, diagnostics);
+  for (const { location = root.location, detail } of diagnostics.faults) {
+    report.add({ kind: 'statement', location, what: detail });
+  }
+  for (const { element } of file.statements) {
+    const found = new Diagnostics();
+    found.attempt(() => checkLanguage(element, []));
+    for (const { detail } of found.faults) report.add({ kind: 'statement', location: element.location, what: detail });
+  }
+}
