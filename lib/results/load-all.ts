@@ -1,6 +1,7 @@
 import { LAZY_SOURCE } from '../expression/values/lazy-values.js';
 import { isPromiseLike } from '../types/scalar-values.js';
 import { lazyPropertiesOf, type LazyProperty } from './lazy-property.js';
+import type { LazyLoader } from './nested-selects.js';
 import { encode } from './plan/row-identity.js';
 
 /** The most selects that are loaded together. */
@@ -67,7 +68,7 @@ class AllLoader {
   /** Starts `first` and the properties after it, up to one that must keep its place in the order. */
   #startTogether(first: LazyProperty, index: number): void {
     const group: LazyProperty[] = [];
-    for (const property of this.#propertiesFrom(index)) {
+    for (const property of this.#propertiesFrom(index, first.loader)) {
       const key = keyOf(property);
       if (this.#bySelect.has(key)) continue;
       if (!property.isStarted) {
@@ -81,9 +82,11 @@ class AllLoader {
   }
 
   /** Those of the queued objects, and then of the items of queued lists, which are on the same level of selects. */
-  *#propertiesFrom(index: number): Generator<LazyProperty> {
+  *#propertiesFrom(index: number, loader: LazyLoader): Generator<LazyProperty> {
     const queue = this.#queue;
     for (let at = index; at < queue.length; at++) yield* propertiesOf(queue[at]!);
+    // Objects that are still to be loaded may come before these items.
+    if (!loader.canLoadInAnyOrder()) return;
     for (let at = index; at < queue.length; at++) {
       const list = queue[at];
       if (Array.isArray(list) || list instanceof Set)

@@ -29,6 +29,9 @@ export interface LazyLoader {
   /** Whether `loadTogether` takes this statement, and saves round trips for it. */
   canLoadTogether(statement: MappedStatement): boolean;
 
+  /** Whether that holds for every lazy property of the mappers, so that the order of their loads does not matter. */
+  canLoadInAnyOrder(): boolean;
+
   /** Gives what `load` would give for each in turn. If one fails, all do. */
   loadTogether(loads: readonly NestedLoad[]): Promise<unknown[][]>;
 }

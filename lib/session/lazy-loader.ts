@@ -7,15 +7,17 @@ import type { Runtime } from './runtime.js';
 export function lazyLoaderOf(runtime: Runtime, dispatch: (request: LazyRequest) => Promise<unknown>): LazyLoader {
   return {
     load: (load) => dispatch({ kind: 'lazyLoad', ...load }) as Promise<unknown[]>,
-    canLoadTogether(statement) {
-      const { selects } = runtime.mappings;
-      if (!runtime.dataSource.canPipeline || statement.flushCache || !selects.onlyReads(statement)) return false;
-      // Under autocommit, a load finds in a namespace cache what the one before it has put there on its way.
-      return !selects.nestedIn(statement).some(({ cache, useCache }) => cache && useCache);
-    },
+    canLoadTogether: (statement) => canLoadTogether(runtime, statement),
+    canLoadInAnyOrder: () => runtime.mappings.selects.lazy.every((statement) => canLoadTogether(runtime, statement)),
     loadTogether: (loads) =>
       dispatch({ kind: 'lazyLoads', statement: loads[0]!.statement, loads }) as Promise<unknown[][]>,
   };
+}
+
+function canLoadTogether({ dataSource, mappings: { selects } }: Runtime, statement: MappedStatement): boolean {
+  if (!dataSource.canPipeline || statement.flushCache || !selects.onlyReads(statement)) return false;
+  // Under autocommit, a load finds in a namespace cache what the one before it has put there on its way.
+  return !selects.nestedIn(statement).some(({ cache, useCache }) => cache && useCache);
 }
 
 /** Whether the autocommit selects of several lazy properties may run at once in one session, and gain by it. */

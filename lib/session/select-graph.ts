@@ -2,7 +2,6 @@ import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { Model } from '../mapping/model.js';
 import { eagerSelectsOf } from '../results/plan/result-map-graph.js';
 import { possibleSql, SUBSTITUTION } from '../script/possible-sql.js';
-import type { SqlAnalysis } from '../sql/sql-analysis.js';
 import type { BoundSql } from './bound-sql.js';
 
 /** What the mappers' text tells of the nested selects that a statement can lead to. It works out each answer once. */
@@ -11,7 +10,19 @@ export class SelectGraph {
   readonly #isMovable = new WeakMap<MappedStatement, boolean>();
   readonly #nestsOnlyReads = new WeakMap<MappedStatement, boolean>();
 
+  #lazy: readonly MappedStatement[] | undefined;
+
   constructor(private readonly model: Model) {}
+
+  /** The selects of all lazy properties. */
+  get lazy(): readonly MappedStatement[] {
+    return (this.#lazy ??= [...this.model.resultMaps.values()]
+      .flatMap(({ properties }) => properties)
+      .flatMap(
+        (mapping) =>
+          (mapping.kind === 'select' && mapping.isLazy && this.model.statements.get(mapping.statement)) || [],
+      ));
+  }
 
   /** The selects that may run while its rows are mapped, at any depth. */
   nestedIn(statement: MappedStatement): readonly MappedStatement[] {
@@ -46,7 +57,7 @@ export class SelectGraph {
       const { body, options } = statement.source;
       const isRaw = options.settings.substitution === 'raw';
       return possibleSql(body, options.dialect.syntax).every(
-        (analysis) => hasNoEffect(analysis) && !(isRaw && analysis.sql.includes(SUBSTITUTION)),
+        (analysis) => analysis.hasNoEffect && !(isRaw && analysis.sql.includes(SUBSTITUTION)),
       );
     });
   }
@@ -54,16 +65,11 @@ export class SelectGraph {
 
 /** Whether a select may change places with other such selects, since it changes nothing that they could notice. */
 export function isMovable({ statement, rendered, outputs }: BoundSql): boolean {
-  return !hasDeclaredEffect(statement) && outputs.length === 0 && hasNoEffect(rendered.analysis);
+  return !hasDeclaredEffect(statement) && outputs.length === 0 && rendered.analysis.hasNoEffect;
 }
 
 function hasDeclaredEffect({ affectsData, cache, flushCache }: MappedStatement): boolean {
   return affectsData || (flushCache && cache !== undefined);
-}
-
-/** What a cache may leave out has no effect. Of the volatile selects, those that only read the clock have none. */
-function hasNoEffect(analysis: SqlAnalysis): boolean {
-  return analysis.kind === 'read' && (!analysis.isVolatile || analysis.isPlainRead);
 }
 
 function remembered<Key extends object, Value>(values: WeakMap<Key, Value>, key: Key, find: () => Value): Value {

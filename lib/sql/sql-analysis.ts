@@ -34,6 +34,7 @@ export class SqlAnalysis {
   #locks: boolean | undefined;
   #isVolatile: boolean | undefined;
   #isPlainRead: boolean | undefined;
+  #hasNoEffect: boolean | undefined;
   #functions: readonly string[] | undefined;
   #namesRead: readonly string[] | undefined;
   #namesWritten: readonly string[] | undefined;
@@ -104,6 +105,17 @@ export class SqlAnalysis {
       !this.locks &&
       !this.terms.some(({ text }) => MAY_CHANGE_SOMETHING.test(text)) &&
       this.#split()[0]!.callsOnlyHarmlessFunctions);
+  }
+
+  /** Whether it leaves nothing behind, as far as its text shows. As for a cache, an unknown function only reads. */
+  get hasNoEffect(): boolean {
+    return (this.#hasNoEffect ??=
+      this.isPlainRead ||
+      (!this.#isTooLarge &&
+        this.kind === 'read' &&
+        !this.writes &&
+        !this.locks &&
+        !this.#split().some(({ isVolatileOtherwise }) => isVolatileOtherwise)));
   }
 
   /** Whether it commits or rolls back. On some databases, a schema change and BEGIN commit too. */

@@ -20,6 +20,9 @@ const BEFORE_NO_FUNCTION = /^(?:INTO|TABLE|AS|WITH|RECURSIVE)$/;
 /** Common functions that change nothing. */
 const HARMLESS_FUNCTION =
   /^(?:COUNT|SUM|MIN|MAX|AVG|COALESCE|IFNULL|NULLIF|IF|CAST|CONCAT|LOWER|UPPER|LENGTH|DATE|NOW)$/;
+/** What gives another answer each time, and leaves nothing behind that a later statement could notice. */
+const CLOCK_OR_CHANCE =
+  / (?:NOW|SYSDATE|CUR(?:DATE|TIME)|(?:CURRENT_|UTC_|UNIX_|LOCAL)(?:DATE|TIME|TIMESTAMP)|RAND(?:OM)?)(?= )/g;
 const NO_TABLES: Tables = { read: [], written: [] };
 
 /** One statement of a text. `SqlAnalysis` describes the members that the two have in common. */
@@ -70,11 +73,24 @@ export class SqlStatement {
   }
 
   get isVolatile(): boolean {
+    return this.#isVolatileIn(this.#phrase);
+  }
+
+  /** It would be volatile even if it read no clock and no random number. */
+  get isVolatileOtherwise(): boolean {
+    return this.#isVolatileIn(this.#phrase.replace(CLOCK_OR_CHANCE, ' 0'));
+  }
+
+  get #phrase(): string {
+    return ` ${this.terms.map(asPhrase).join(' ')} `;
+  }
+
+  #isVolatileIn(phrase: string): boolean {
     const { terms, verb } = this;
     // A procedure is cached as in MyBatis, but `{? = call f()}` calls a function.
     if (this.kind === 'call' && terms[1]?.text === '?') return true;
     if (!MAIN_VERB.test(verb) && verb !== 'CALL' && verb !== 'EXECUTE') return true;
-    if (this.syntax.statements.volatile.test(` ${terms.map(asPhrase).join(' ')} `)) return true;
+    if (this.syntax.statements.volatile.test(phrase)) return true;
     if (this.kind === 'call' || this.functions.length === 0) return false;
     // What a function does can't be seen. With no rows to work on, it is called for its own sake.
     const hasFrom = this.indexOf('SELECT') < 0 || this.clauses.some(({ name }) => name === 'from');
