@@ -22,7 +22,7 @@ export function applyMigration(database: MigrationDatabase, step: Step): Promise
   return database.withNewConnection(async (own) => {
     const runner = new ScriptRunner(own.session, step.scripts, step.migration.executeInTransaction);
     await runner.prepare();
-    const history = runner.isAtomic ? own : database.history;
+    const history = runner.isAtomic ? own : await database.connectedHistory();
     return database.withLock(history, async () => {
       if (!areSame(await database.retry(() => history.read()), step.rows)) return undefined;
       if (runner.isAtomic) return applyAtomically(runner, own, step);
@@ -87,8 +87,8 @@ async function applyMarked(database: MigrationDatabase, step: Step, run: () => P
   ended.abort();
   await heartbeat;
   const success = result.status === 'fulfilled';
-  const record = async (): Promise<boolean> => (await database.reconnect()).setProgress(rank, elapsed, success);
-  const problem = await database.retry(record).then((isThere) => (isThere ? '' : 'Its row is gone.'), messageOf);
+  const recorded = database.send((history) => history.setProgress(rank, elapsed, success));
+  const problem = await recorded.then((isThere) => (isThere ? '' : 'Its row is gone.'), messageOf);
   if (!success) {
     const hint = `The statements before this one may have taken effect, so the history has the file as failed.`;
     throw withHint(migrationFailed(result.reason, location), `${hint}\n${HOW_TO_REPAIR}`);
@@ -104,7 +104,7 @@ async function applyMarked(database: MigrationDatabase, step: Step, run: () => P
 async function showProgress(database: MigrationDatabase, rank: number, start: number, end: AbortSignal): Promise<void> {
   while (await sleep(HEARTBEAT_MS, true, { signal: end }).catch(() => false)) {
     try {
-      await (await database.reconnect()).setProgress(rank, start - performance.now(), false);
+      await (await database.connectedHistory()).setProgress(rank, start - performance.now(), false);
     } catch {
       // The statement is in no transaction, and the next one tries again.
     }

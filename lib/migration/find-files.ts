@@ -113,8 +113,7 @@ function readName(
   }
   if (NEVER_DUE.test(prefix)) return undefined;
   if (prefix.length > 1 && !CALLBACKS.includes(prefix)) return skip(`The callbacks are ${CALLBACKS.join(', ')}.`);
-  // macOS may give a name with its accents as separate characters.
-  const description = words.replaceAll('_', ' ').normalize();
+  const description = words.replaceAll('_', ' ');
   return { path, script, prefix, version: version === '' ? undefined : toVersion(version), description };
 }
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PooledDataSource } from '../data-source/pooled-data-source.js';
 import type { HistoryTable, MigrationSession } from '../driver/migration-session.js';
-import { DeadlockError, LockTimeoutError } from '../errors/database-error.js';
+import { ConnectionError, DeadlockError, LockTimeoutError } from '../errors/database-error.js';
 import { History, type HistoryRow, isUnfinished } from './history.js';
 
 /** How often a file that runs without a transaction shows in its row that it is alive. */
@@ -43,12 +43,21 @@ export class MigrationDatabase {
     return this.#history;
   }
 
-  /** Replaces that connection if it was lost, as one that is idle during a long file may be. */
-  async reconnect(): Promise<History> {
+  /** The same, on a new connection if the last was lost, as one that is idle during a long file may be. */
+  async connectedHistory(): Promise<History> {
     const { session, table } = this.#history;
-    if (await session.connection.ping()) return this.#history;
+    if (session.connection.isUsable) return this.#history;
     session.connection.destroy();
     return (this.#history = new History(await openSession(this.dataSource), table));
+  }
+
+  /** Runs a statement on the history that may be repeated, and needs no lock. */
+  async send<T>(statement: (history: History) => Promise<T>): Promise<T> {
+    const attempt = (): Promise<T> => this.retry(async () => statement(await this.connectedHistory()));
+    return attempt().catch((error: unknown) => {
+      if (error instanceof ConnectionError && error.code === 'CONNECTION_LOST') return attempt();
+      throw error;
+    });
   }
 
   /** Runs work on a new connection. Closing that undoes what was not committed, and all settings. */
@@ -74,12 +83,11 @@ export class MigrationDatabase {
 
   /** The rows, once no other process is running a file. An unfinished row among them was interrupted. */
   async readWhenIdle(): Promise<HistoryRow[]> {
+    let rows = await this.send((history) => history.read());
     const history = this.#history;
-    const read = (): Promise<HistoryRow[]> => this.retry(() => history.read());
-    let rows = await read();
     for (let silentPolls = 0; rows.some(isUnfinished) && silentPolls < SILENT_POLLS;) {
       const before = rows;
-      rows = await this.withLock(history, read);
+      rows = await this.withLock(history, () => this.retry(() => history.read()));
       if (history.session.hasLastingLock || !rows.some(isUnfinished)) break;
       silentPolls = areSame(rows, before) ? silentPolls + 1 : 0;
       await this.#pause();

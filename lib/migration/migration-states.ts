@@ -42,14 +42,14 @@ export function compareWithHistory(
   // Only a database without any version starts from a `B` file.
   const start = all.findLast(({ prefix, version }) => prefix === 'B' && !lastApplied && !isAbove(version, target));
   const baseline = start?.version ?? highestVersion(rows.filter(isBaseline).map(({ version }) => version));
-  const isOlderRelease = isAbove(lastApplied, lastFile);
+  const isOlderRelease = rows.some(({ type, version }) => type === 'SQL' && isAbove(version, lastFile));
   const files = new Map(all.filter(({ prefix }) => prefix.length === 1).map((it) => [keyOf(entryOf(it)), it]));
 
   const stateOfRow = (row: HistoryRow, migration: Migration | undefined): MigrationState => {
     if (!row.success) return isUnfinished(row) ? 'unfinished' : 'failed';
     if (isBaseline(row)) return 'baseline';
     // A Java migration has no file here.
-    if (row.type !== 'SQL') return isAbove(row.version, lastFile) ? 'future' : 'applied';
+    if (row.type !== 'SQL') return 'applied';
     if (row.version !== undefined && baseline !== undefined && !isAbove(row.version, baseline)) return 'applied';
     if (migration) return matches(row, migration) ? 'applied' : 'changed';
     return (row.version === undefined ? isOlderRelease : isAbove(row.version, lastFile)) ? 'future' : 'missing';
@@ -89,7 +89,9 @@ function currentRows(history: readonly HistoryRow[]): HistoryRow[] {
 }
 
 function keyOf({ version, description, type }: Pick<HistoryRow, 'version' | 'description' | 'type'>): string {
-  return version === undefined ? `R ${description}` : `${isBaseline({ type }) ? type : 'V'} ${versionKey(version)}`;
+  // macOS may give a name with its accents as separate characters.
+  if (version === undefined) return `R ${description.normalize()}`;
+  return `${isBaseline({ type }) ? type : 'V'} ${versionKey(version)}`;
 }
 
 function isBaseline({ type }: Pick<HistoryRow, 'type'>): boolean {
@@ -102,5 +104,5 @@ function isAbove(version: string | undefined, other: string | undefined): boolea
 
 function matches(row: HistoryRow, migration: Migration): boolean {
   const hasChecksum = row.checksum === migration.checksum || row.checksum === migration.rawChecksum;
-  return hasChecksum && row.description === entryOf(migration).description;
+  return hasChecksum && row.description.normalize() === entryOf(migration).description.normalize();
 }

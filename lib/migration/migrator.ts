@@ -58,7 +58,6 @@ export class Migrator {
           applied.add(migration);
           this.context.report(`Applied ${migration.script} in ${Math.round(elapsed)} ms.`);
         }
-        await database.reconnect();
         state = await this.#check(database, files);
       }
       const last = [...(applied.size > 0 ? callbacks('afterMigrateApplied') : []), ...callbacks('afterMigrate')];

@@ -39,8 +39,9 @@ function errorOf({ state, row, migration }: MigrationInfo): MigrationError | und
   switch (state) {
     case 'failed':
     case 'unfinished': {
-      const event = state === 'failed' ? 'failed' : 'was interrupted';
-      const detail = `${row!.script} started at ${row!.installedOn} and ${event}, so it may be applied in part.`;
+      const event =
+        state === 'failed' ? 'failed, so it' : 'has not finished. Unless it is still running, it was interrupted and';
+      const detail = `${row!.script} started at ${row!.installedOn} and ${event} may be applied in part.`;
       return new MigrationError('MIGRATION_NEEDS_REPAIR', `${detail}\n${HOW_TO_REPAIR}`, context);
     }
     case 'changed': {

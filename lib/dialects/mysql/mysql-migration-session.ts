@@ -14,6 +14,7 @@ import type { MysqlConnection } from './mysql-connection.js';
 import { MYSQL_SCRIPT } from './mysql-script.js';
 
 const TABLE_EXISTS = 1050;
+const READ_NAMES = "SELECT DATABASE(), SUBSTRING_INDEX(USER(), '@', 1) LIMIT 1";
 const LIST_TABLES = `SELECT table_name, IF(@@lower_case_table_names, LOWER(table_name) = LOWER(?),
   CAST(table_name AS BINARY) = CAST(? AS BINARY)) FROM information_schema.tables WHERE table_schema = ? ORDER BY 1`;
 
@@ -36,17 +37,19 @@ export class MysqlMigrationSession implements MigrationSession {
 
   static async open(connection: MysqlConnection): Promise<MigrationSession> {
     const { channel, status, isMariadb } = connection.session;
+    const [[database, user] = []] = await selectText(connection, READ_NAMES);
+    if (database === undefined) {
+      throw new ConfigurationError('INVALID_URL', 'Migrations need a database in the URL, as in mysql://host/shop.');
+    }
     const settings = [
       'sql_select_limit = DEFAULT',
+      // This frees the lock of a machine that has gone silent. Whoever holds the lock is never idle for so long.
+      'wait_timeout = 120',
       isMariadb ? 'max_statement_time = 0' : 'max_execution_time = 0',
       // Each statement waits until this node has what the others have committed.
       ...(status.isGalera ? ['wsrep_sync_wait = 7'] : []),
     ];
     await channel.control(`SET SESSION ${settings.join(', ')}`);
-    const [[database, user] = []] = await selectText(connection, "SELECT DATABASE(), SUBSTRING_INDEX(USER(), '@', 1)");
-    if (database === undefined) {
-      throw new ConfigurationError('INVALID_URL', 'Migrations need a database in the URL, as in mysql://host/shop.');
-    }
     return new MysqlMigrationSession(connection, { schema: database, database, user: user! });
   }
 
@@ -57,7 +60,8 @@ export class MysqlMigrationSession implements MigrationSession {
   /** CREATE commits at once. So a table with first rows is filled under another name, and then renamed. */
   async createHistory(history: HistoryTable, fill: ((table: string) => Promise<void>) | undefined): Promise<void> {
     const columns = historyColumns(this, history, 'TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP');
-    const definition = `(${columns}, INDEX ${this.quote(`${history.name}_s_idx`)} (success)) ENGINE = InnoDB`;
+    const definition = `(${columns}, INDEX ${this.quote(`${history.name}_s_idx`)} (success)) 
+      ENGINE = InnoDB DEFAULT CHARSET = utf8mb4`;
     if (fill === undefined) return this.#send(`CREATE TABLE IF NOT EXISTS ${history.sql} ${definition}`);
     const draft = `${this.quote(history.schema)}.new_history_${randomBytes(6).toString('hex')}`;
     await this.#send(`CREATE TABLE ${draft} ${definition}`);

@@ -26,6 +26,8 @@ const NO_TRANSACTION = new RegExp(
 );
 /** A dump names the encoding of its file. The text has been decoded, and is sent as UTF-8. */
 const SETS_ENCODING = /^SET (?:SESSION |LOCAL )?(?:CLIENT_ENCODING|NAMES) /;
+/** The server ends the statement, and so frees the lock, soon after this process is killed or its machine is gone. */
+const WATCH_CLIENT = 'SET client_connection_check_interval = 500; SET tcp_keepalives_idle = 60';
 /** The tables of an extension, such as PostGIS, don't make a schema one that is in use. */
 const LIST_TABLES = `SELECT c.relname, CASE WHEN c.relname = ? THEN 1 ELSE 0 END FROM pg_catalog.pg_class c
   JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
@@ -97,6 +99,10 @@ export class PostgresMigrationSession implements MigrationSession {
 
   async beforeFile(_heads: readonly string[], inTransaction: boolean): Promise<void> {
     this.#inTransaction = inTransaction;
+    await execute(this.connection, WATCH_CLIENT).catch((error: unknown) => {
+      // A server on Windows, or before version 14, can't do it. No transaction is open yet.
+      if (!this.connection.isUsable) throw error;
+    });
   }
 
   async run({ sql, head, data }: ScriptStatement): Promise<void> {

@@ -8,6 +8,7 @@ import {
   toTableList,
 } from '../../driver/migration-session.js';
 import { databaseError, LockTimeoutError } from '../../errors/database-error.js';
+import { messageOf } from '../../errors/mybatis-error.js';
 import type { ScriptStatement } from '../../sql/split-script.js';
 
 const NO_TRANSACTION = /^(?:VACUUM|DETACH|PRAGMA (?:\S+ \. )?(?:JOURNAL_MODE|SYNCHRONOUS|TEMP_STORE|WAL_CHECKPOINT))\b/;
@@ -68,9 +69,12 @@ export class SqliteMigrationSession implements MigrationSession {
   async beforeFile(heads: readonly string[]): Promise<void> {
     if (!heads.some((head) => NEEDS_KEYS_OFF.test(head))) return;
     if ((await selectText(this.connection, 'PRAGMA foreign_keys'))[0]![0] !== '1') return;
-    // A pragma that is set takes the write lock of this process, but not that of the file.
     await execute(this.connection, 'PRAGMA foreign_keys = OFF');
-    this.#orphans = await this.#countOrphans();
+    this.#orphans = await this.#countOrphans().catch((error: unknown) => {
+      // Such a key can't be checked, and this may be the file that mends it.
+      if (!messageOf(error).includes('foreign key mismatch')) throw error;
+      return undefined;
+    });
   }
 
   async run({ sql }: ScriptStatement): Promise<void> {
