@@ -5,6 +5,7 @@ import { beforeEach, expect, it } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { createFactory } from '../support/factory.js';
 import { mapperFiles, temporaryFolder, writeFiles } from '../support/files.js';
+import { startProxy } from '../support/proxy.js';
 import { empty, failure, scripts, start } from './support.js';
 
 const V1 = { 'V1__book.sql': 'create table book (id int primary key, title varchar(50));' };
@@ -90,7 +91,28 @@ describeDatabases('migrations', (db) => {
   });
 });
 
-describeDatabases('the files of migrations', ['sqlite'], (db) => {
+describeDatabases('a process that ends in the middle of a migration', ['mysql', 'postgres'], (db) => {
+  it('leaves no lock, and its file is never taken as applied', async () => {
+    const files = {
+      ...V1,
+      'V2__long.sql': `${add(1)} create table note (id int); select ${db.pick({ mysql: '', default: 'pg_' })}sleep(20)`,
+    };
+    const proxy = await startProxy(db.url);
+    const factory = await createFactory({ dataSource: proxy.url, migrations: temporaryFolder(files) });
+    const frozen = proxy.freezeAt(/sleep\(20/, 'before');
+    const connecting = factory.connect().catch(() => {});
+    await frozen;
+    await factory.close();
+    proxy.cut();
+    await connecting;
+    const next = { ...V1, 'V2__long.sql': add(1) };
+    if (db.kind === 'mysql') expect((await failure(db.url, next)).message).toMatch(/NEEDS_REPAIR[^]*interrupted/);
+    else expect((await start(db.url, next)).log).toHaveLength(1);
+    expect(await db.column('select id from book')).toEqual([1]);
+  });
+});
+
+describeDatabases('the files of migrations', ['postgres'], (db) => {
   beforeEach(() => empty(db));
   const THREE = { ...V1, 'V2__add.sql': add(2), 'V3__add.sql': add(3) };
 
@@ -172,7 +194,7 @@ describeDatabases('the files of migrations', ['sqlite'], (db) => {
 
   it('are chosen by {vendor}, target and enabled', async () => {
     const folder = temporaryFolder({ 'all/V2__add.sql': add(2), 'all/V3__add.sql': add(3), 'mysql/V1__book.sql': 'x' });
-    writeFiles(`${folder}/sqlite`, V1);
+    writeFiles(`${folder}/postgresql`, V1);
     const locations = [`filesystem:${folder}/{vendor}`, new URL(`file://${folder}/all`)];
     expect((await start(db.url, {}, { locations, enabled: false })).log).toEqual([]);
     await start(db.url, {}, { locations, target: 2 });
@@ -192,7 +214,7 @@ describeDatabases('the files of migrations', ['sqlite'], (db) => {
   });
 
   it('may be callbacks', async () => {
-    const note = (text: string) => `create table if not exists log (text); insert into log values ('${text}')`;
+    const note = (text: string) => `create table if not exists log (text text); insert into log values ('${text}')`;
     const events = ['beforeMigrate', 'beforeEachMigrate', 'V1__a', 'afterEachMigrate', 'afterMigrateApplied'];
     const files = Object.fromEntries([...events, 'afterMigrate__x'].map((name) => [`${name}.sql`, note(name)]));
     await start(db.url, files);
