@@ -1,7 +1,9 @@
 import { beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
 import { failureOf, open } from '../driver/mysql-support.js';
+import { start } from '../migration/support.js';
 import { cleanUp } from '../support/clean-up.js';
 import { startGalera, type GaleraNode } from '../support/clusters.js';
+import { temporaryFolder } from '../support/files.js';
 import { observe, type Observer } from '../support/observer.js';
 import { startProxy } from '../support/proxy.js';
 import { describeWithOwnServer } from '../support/servers.js';
@@ -58,6 +60,25 @@ describeWithOwnServer('galera', 'a Galera cluster', () => {
     }
   }, 120_000);
   beforeEach(() => onFirst.query('delete from line'));
+
+  it('applies each migration once when processes start on both nodes', async () => {
+    await onFirst.query('create database migrated');
+    await onFirst.query('create table migrated.counter (id int primary key, n int)');
+    await onSecond.query('set wsrep_sync_wait = 1');
+    await onSecond.query('insert into migrated.counter values (1, 0)');
+    const step = (n: number) => `create table t${n} (id int primary key); update counter set n = n + 1; do sleep(0.05)`;
+    const folder = temporaryFolder(Object.fromEntries([2, 3, 4].map((n) => [`V${n}__step.sql`, step(n)])));
+    const urls = [first, second, first, second].map(({ url }) => new URL('/migrated', url).href);
+    await Promise.all(urls.map((url) => start(url, folder, { baselineOnMigrate: true })));
+    expect(await column('select n from migrated.counter')).toEqual([3]);
+    expect(await column('select version from migrated.flyway_schema_history where success')).toEqual([
+      '1',
+      '2',
+      '3',
+      '4',
+    ]);
+    expect(await column('show tables from migrated')).toEqual(['counter', 'flyway_schema_history', 't2', 't3', 't4']);
+  });
 
   describe('with a conflict', () => {
     /** Commits on the second node, and waits until the first has rolled its own transaction back for that. */

@@ -1,8 +1,10 @@
 import { QueryTimeoutError } from 'nestjs-mybatis/core';
 import { afterEach, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { collect, connect, sqlRunner } from '../driver/sql-runner.js';
+import { start } from '../migration/support.js';
 import { startPgBouncer } from '../support/clusters.js';
 import { createDatabase, type TestDatabase } from '../support/databases.js';
+import { temporaryFolder } from '../support/files.js';
 import { observe, type Observer } from '../support/observer.js';
 import { describeWithOwnServer } from '../support/servers.js';
 
@@ -59,6 +61,21 @@ describeWithOwnServer('pgbouncer', 'PgBouncer in transaction mode', () => {
     for (const other of others) await other.query('commit');
     return states;
   }
+
+  it('applies each migration once when processes start together, and leaves no lock or setting behind', async () => {
+    await db.run('create schema migrated');
+    const folder = temporaryFolder({
+      'V1__note.sql': "create table note (body text); insert into note values ('1'); set search_path = a",
+      'V2__index.sql':
+        "set lock_timeout = '5s'; create index concurrently on note (body); insert into note values ('2')",
+    });
+    await Promise.all([1, 2, 3, 4, 5].map(() => start(`${url}?currentSchema=migrated`, folder)));
+    expect(await db.column('select body from migrated.note')).toEqual(['1', '2']);
+    expect(await db.column('select success from migrated.flyway_schema_history')).toEqual([true, true]);
+    const locks = `select objid from pg_locks l join pg_database d on d.oid = l.database
+      where locktype = 'advisory' and datname = current_database()`;
+    expect(await db.column(locks)).toEqual([]);
+  });
 
   describe.each(['pgbouncer=true', 'prepareThreshold=0', 'ApplicationName=no-flag'])('with %s', (flag) => {
     const open = (query = '', options = {}) => connect({ url: `${url}?${flag}&${query}`, ...options }, XML);
