@@ -17,6 +17,12 @@ const PEM: OptionRule = {
     [value].flat().every((item) => (isText(item) ? /-----BEGIN/.test(item as string) : isObject(item))),
 };
 
+/** The environment gives it as text. */
+function isPort(value: unknown): boolean {
+  const port = typeof value === 'string' && /^\s*\d+\s*$/.test(value) ? Number(value) : value;
+  return typeof port === 'number' && Number.isInteger(port) && port >= 1 && port <= 65_535;
+}
+
 function wholeNumber(min: number): OptionRule {
   return {
     expected: `a whole number from ${min} to ${MAX_DELAY_MS}`,
@@ -50,7 +56,12 @@ const SSL: OptionRules<SslSettings> = {
 };
 
 const SERVER: OptionRules<ServerSettings> = {
-  url: { expected: 'a URL such as mysql://user:password@host/shop', accepts: isText, isRequired: true },
+  url: { expected: 'a URL such as mysql://user:password@host/shop', accepts: isText },
+  type: TEXT,
+  host: TEXT,
+  port: { expected: 'a number from 1 to 65535', accepts: (value) => value === '' || isPort(value) },
+  socketPath: TEXT,
+  database: TEXT,
   username: TEXT,
   password: { expected: 'a string or a function', accepts: (value) => isText(value) || typeof value === 'function' },
   ssl: {
@@ -72,7 +83,7 @@ const DATA_SOURCE: OptionRules<DataSourceSettings> = {
   ...SERVER,
   timeZone: TEXT,
   replicas: {
-    expected: 'an array of URLs or of objects with a url',
+    expected: 'an array of URLs or of objects with a url or a host',
     accepts: (value) => Array.isArray(value) && value.every((item) => isText(item) || isObject(item)),
     inner: SERVER,
   },
@@ -88,6 +99,13 @@ export function checkDataSourceOptions(options: unknown): void {
   if (!isObject(options)) throw invalidOption('dataSource', 'a URL, or an object with a url');
   const diagnostics = new Diagnostics();
   checkOptions(options, DATA_SOURCE, 'dataSource', diagnostics);
+  const { replicas } = options as DataSourceSettings;
+  for (const [index, replica] of (Array.isArray(replicas) ? replicas : []).entries()) {
+    const { url, host, socketPath } = (replica ?? {}) as ServerSettings;
+    if (!isObject(replica) || url !== undefined || host || socketPath) continue;
+    const detail = `dataSource.replicas[${index}] needs "url" to be a URL, or else a "host".`;
+    diagnostics.fault(new ConfigurationError('INVALID_OPTION', detail));
+  }
   diagnostics.throwFaults();
 }
 

@@ -7,14 +7,15 @@ import { ConnectionPool } from './pool/connection-pool.js';
 import { readPoolConfig } from './pool/pool-config.js';
 import { PooledDataSource } from './pooled-data-source.js';
 import { UnpooledConnections } from './unpooled-connections.js';
-import { parseDatabaseUrl, type DatabaseUrl, type ServerUrl } from './url/database-url.js';
+import type { DatabaseUrl, ServerUrl } from './url/database-url.js';
+import { urlOfSettings } from './url/url-of-settings.js';
 
 /** Checks the options and does no I/O. The driver's package is loaded at the first connection. */
 export function createDataSource(options: DataSourceOptions, reporters: Reporters): PooledDataSource {
   const { logger } = reporters;
   const given = settingsOf(options);
   checkDataSourceOptions(given);
-  const url = urlOf(given);
+  const url = urlOfSettings(given);
   const settings = { ...given, timeZone: readTimeZone(new UrlParameters(url.parameters), given) };
   const createPool = (target: DatabaseUrl, its: DataSourceSettings, isReplica: boolean): ConnectionPool =>
     new ConnectionPool(createDriver(target, its, isReplica, reporters), readPoolConfig(its.pool), isReplica, logger);
@@ -37,19 +38,13 @@ export function settingsOf<Settings extends ServerSettings>(options: string | Se
   return typeof options === 'string' ? ({ url: options } as Settings) : options;
 }
 
-function urlOf({ url: text, parameters = {} }: ServerSettings): DatabaseUrl {
-  const url = parseDatabaseUrl(text);
-  const given = Object.entries(parameters).filter(([, value]) => value !== undefined);
-  return { ...url, parameters: [...url.parameters, ...given.map(([name, value]) => [name, String(value)] as const)] };
-}
-
 /** A replica takes from the primary what it leaves out, except where the primary is and what role it has. */
 function inherit(
   replica: ServerSettings,
   primaryUrl: ServerUrl,
   primary: DataSourceSettings,
 ): [ServerUrl, DataSourceSettings] {
-  const url = urlOf(replica);
+  const url = urlOfSettings(replica, primaryUrl.dialect);
   if (url.kind === 'file' || url.dialect.family !== primaryUrl.dialect.family) {
     throw invalidOption('Each of dataSource.replicas', 'the same kind of database as the primary');
   }

@@ -24,7 +24,9 @@ const CONNECT_TIMEOUT_MS = 10_000;
 // Another server can take the work of these, so a silent one is given up sooner.
 const REPLICA_CONNECT_TIMEOUT_MS = 2000;
 const FAILOVER_CONNECT_TIMEOUT_MS = 3000;
-const SOCKET_PARAMETERS = ['socketPath', 'socket', 'localSocket', 'unixSocket'];
+
+/** The parameters that name a Unix socket. */
+export const SOCKET_PARAMETERS = ['socketPath', 'socket', 'localSocket', 'unixSocket'];
 
 /** The parameters that say where a server is. */
 export const ADDRESS_PARAMETERS = ['host', 'port', ...SOCKET_PARAMETERS];

@@ -2,18 +2,29 @@ import type { SecureContextOptions } from 'node:tls';
 import type { TlsMode } from '../driver/tls.js';
 
 /**
- * The URL of a database, alone or with settings.
+ * The URL of a database, or its settings.
  *
  * @example
  * dataSource: 'postgres://app:secret@db1,db2/shop'
  * dataSource: { url: 'mysql://app@db/shop', password: process.env.DB_PASSWORD, pool: { max: 20 } }
+ * dataSource: { type: 'postgres', host: 'db', port: 5432, database: 'shop', username: 'app', password: 'secret' }
  */
 export type DataSourceOptions = string | DataSourceSettings;
 
 /** How to reach one server. These win over what the URL says. */
 export interface ServerSettings {
   /** `mysql://user:password@host/shop`, `mariadb://`, `postgres://`, `sqlite:shop.db`, or a `jdbc:` URL. */
-  readonly url: string;
+  readonly url?: string | undefined;
+  /** `mysql`, `mariadb`, `postgres` or `sqlite`. It is needed where there is no `url`. */
+  readonly type?: string | undefined;
+  /** The server's name or IP address. By default it is the one in the URL, or else `localhost`. */
+  readonly host?: string | undefined;
+  /** It may be a string, as the environment gives it. By default it is the one in the URL, or else the usual one. */
+  readonly port?: number | string | undefined;
+  /** A Unix socket to use in place of the host. For PostgreSQL, it is the socket's folder. */
+  readonly socketPath?: string | undefined;
+  /** The database's name. For SQLite, it is the file or `:memory:`. */
+  readonly database?: string | undefined;
   /** The user to log in as. By default it is the one in the URL. */
   readonly username?: string | undefined;
   /** The user's password. A function is called for each new connection, which suits passwords that expire. */

@@ -1,10 +1,11 @@
 import { UrlParameters } from '../driver/url-parameters.js';
 import type { MybatisLogger } from '../support/logger.js';
 import { Traps } from '../support/traps.js';
+import { checkDataSourceOptions } from './check-data-source-options.js';
 import { createDataSource, settingsOf } from './create-data-source.js';
 import type { DataSourceOptions } from './data-source-options.js';
 import type { PooledDataSource } from './pooled-data-source.js';
-import { parseDatabaseUrl } from './url/database-url.js';
+import { urlOfSettings } from './url/url-of-settings.js';
 
 /**
  * A data source for a tool that only looks at a database: it creates no database and no file, changes no journal
@@ -12,7 +13,8 @@ import { parseDatabaseUrl } from './url/database-url.js';
  */
 export function createInspectingDataSource(options: DataSourceOptions, logger: MybatisLogger): PooledDataSource {
   const settings = settingsOf(options);
-  const url = parseDatabaseUrl(settings.url);
+  checkDataSourceOptions(settings);
+  const url = urlOfSettings(settings);
   const file = url.kind === 'file' ? url.file : undefined;
   const added = url.dialect.inspectionParameters?.(file, new UrlParameters(url.parameters));
   const parameters = { ...settings.parameters, ...added };

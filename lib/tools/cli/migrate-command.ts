@@ -5,7 +5,7 @@ import type { SqlSessionFactoryOptions } from '../../config/options.js';
 import { createDataSource, settingsOf } from '../../data-source/create-data-source.js';
 import type { DataSourceOptions } from '../../data-source/data-source-options.js';
 import { createInspectingDataSource } from '../../data-source/inspect-database.js';
-import { parseDatabaseUrl } from '../../data-source/url/database-url.js';
+import { urlOfSettings } from '../../data-source/url/url-of-settings.js';
 import { ConfigurationError } from '../../errors/configuration-error.js';
 import { Diagnostics } from '../../errors/diagnostics.js';
 import { MigrationError } from '../../errors/migration-error.js';
@@ -168,7 +168,7 @@ async function withMigrator<T>(
 
 /** A database's file that the first migration will create counts as empty. */
 function orEmptyDatabase(dataSource: DataSourceOptions): DataSourceOptions {
-  const url = parseDatabaseUrl(settingsOf(dataSource).url);
+  const url = urlOfSettings(settingsOf(dataSource));
   const isMissing = url.kind === 'file' && url.file !== undefined && !existsSync(url.file);
   return isMissing ? `${url.dialect.schemes[0]}::memory:` : dataSource;
 }
