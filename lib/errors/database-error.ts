@@ -45,6 +45,7 @@ export type ConnectionErrorCode =
 export interface DatabaseErrorContext extends ErrorContext {
   readonly sqlState?: string;
   readonly vendorCode?: number | string;
+  readonly constraint?: string;
 }
 
 /** The database refused a statement or could not be reached. `cause` is the driver's own error. */
@@ -53,11 +54,17 @@ export class DatabaseError extends CodedError<DatabaseErrorCode> {
   readonly sqlState: string | undefined;
   /** The server's own number or name for the error, such as 1062 or `SQLITE_CONSTRAINT_UNIQUE`. */
   readonly vendorCode: number | string | undefined;
+  /**
+   * The name of the unique index, foreign key or check that was violated, if the database tells it. SQLite names no
+   * foreign key, and gives the columns of a unique index, as in `book.isbn`.
+   */
+  readonly constraint: string | undefined;
 
   constructor(code: DatabaseErrorCode, detail: string, context: DatabaseErrorContext = {}) {
     super(code, detail, context);
     this.sqlState = context.sqlState;
     this.vendorCode = context.vendorCode;
+    this.constraint = context.constraint;
   }
 }
 

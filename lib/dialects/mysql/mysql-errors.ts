@@ -1,6 +1,7 @@
 import { databaseError, DatabaseError, type DatabaseErrorCode } from '../../errors/database-error.js';
 import { MybatisError } from '../../errors/mybatis-error.js';
 import { hideValues, type Mask } from '../../driver/hide-values.js';
+import { unquote } from '../../sql/terms.js';
 import type { ClientError } from './mysql2.js';
 
 /** A Galera node that is cut off, is still joining, or has `wsrep_reject_queries` set. */
@@ -52,6 +53,21 @@ const MASKS: readonly Mask[] = [
   [/^([^']* (?:value|string|error): ').*/s, "$1...'"],
   [/^([^']* is out of range in ').*/s, "$1...'"],
 ];
+
+/** The value comes before the key and may hold any text, so the last match counts. MySQL 8 adds the key's table. */
+const KEY_NAME = /^.*' for key '(?:[^.]*\.)?(.*)'$/s;
+/** The quotes depend on ANSI_QUOTES. */
+const QUOTED_NAME = /(?:^|, )CONSTRAINT (`(?:[^`]|``)+`|"(?:[^"]|"")+"|\S+) (?:FOREIGN KEY|failed)/;
+/** Where the message of each error has the name of its constraint. */
+const CONSTRAINT_NAMES: Readonly<Record<number, RegExp>> = {
+  1062: KEY_NAME,
+  1586: KEY_NAME,
+  1859: KEY_NAME,
+  1451: QUOTED_NAME,
+  1452: QUOTED_NAME,
+  3819: /^Check constraint '(.*)' is violated/s,
+  4025: QUOTED_NAME,
+};
 
 const ISO_TEXT_REFUSED = /^[^']*\b(?:date|time|datetime|timestamp) value: '\d{4}-\d\d-\d\dT\d/i;
 const ISO_TEXT_HINT =
@@ -125,5 +141,16 @@ function translated(code: DatabaseErrorCode, detail: string, cause: ClientError)
   // The SQL that was sent holds the parameters' values.
   delete cause.sql;
   const vendorCode = cause.sqlState === undefined ? cause.code : cause.errno;
-  return databaseError(code, detail, { cause, sqlState: cause.sqlState || undefined, vendorCode });
+  return databaseError(code, detail, {
+    cause,
+    sqlState: cause.sqlState || undefined,
+    vendorCode,
+    constraint: constraintOf(cause),
+  });
+}
+
+function constraintOf({ errno = 0, message }: ClientError): string | undefined {
+  const pattern = CONSTRAINT_NAMES[errno];
+  const name = pattern?.exec(message)?.[1];
+  return name !== undefined && pattern === QUOTED_NAME ? unquote(name) : name;
 }

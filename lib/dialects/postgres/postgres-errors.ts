@@ -1,4 +1,9 @@
-import { databaseError, type DatabaseError, type DatabaseErrorCode } from '../../errors/database-error.js';
+import {
+  databaseError,
+  type DatabaseError,
+  type DatabaseErrorCode,
+  type DatabaseErrorContext,
+} from '../../errors/database-error.js';
 import { messageOf, MybatisError } from '../../errors/mybatis-error.js';
 import { hideValues, type Mask } from '../../driver/hide-values.js';
 
@@ -7,6 +12,7 @@ interface ServerError extends Error {
   readonly severity: string;
   readonly code: string;
   readonly hint?: string;
+  readonly constraint?: string;
   /** The application's routine that was running, if one was. */
   readonly where?: string;
 }
@@ -118,6 +124,7 @@ export function connectError(cause: unknown, address: string): MybatisError {
   return databaseError(isPermanent ? 'ACCESS_DENIED' : 'CONNECTION_FAILED', detail, contextOf(cause));
 }
 
-function contextOf(cause: unknown): { cause: unknown; sqlState?: string; vendorCode?: string } {
-  return isServerError(cause) ? { cause, sqlState: cause.code, vendorCode: cause.code } : { cause };
+function contextOf(cause: unknown): DatabaseErrorContext {
+  if (!isServerError(cause)) return { cause };
+  return { cause, sqlState: cause.code, vendorCode: cause.code, constraint: cause.constraint };
 }

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type DatabaseError, databaseError, type DatabaseErrorCode } from '../../errors/database-error.js';
 import { messageOf, MybatisError } from '../../errors/mybatis-error.js';
@@ -37,6 +38,9 @@ const HINTS: Readonly<Partial<Record<DatabaseErrorCode, string>>> = {
 
 const MASKS: readonly Mask[] = [[/^(bad JSON path: '|JSON path error near ').*/s, "$1...'"]];
 
+/** SQLite names an index only if it is on an expression. Of any other, it lists the columns. */
+const CONSTRAINT = /^(?:UNIQUE constraint failed: index '(.*)'|(?:UNIQUE|CHECK) constraint failed: (.*))$/s;
+
 interface NativeError {
   readonly code?: string;
   readonly rawCode?: number;
@@ -49,7 +53,9 @@ export function translateError(cause: unknown): MybatisError {
   if (cause instanceof Error) hideValues(cause, MASKS);
   const message = messageOf(cause);
   const code = CODES_BY_MESSAGE.get(message) ?? CODES[rawCode] ?? CODES[rawCode & 0xff] ?? 'DATABASE_ERROR';
-  return databaseError(code, message + (HINTS[code] ?? ''), { cause, vendorCode });
+  const [, index, other] = CONSTRAINT.exec(message) ?? [];
+  const constraint = index?.replaceAll("''", "'") ?? other;
+  return databaseError(code, message + (HINTS[code] ?? ''), { cause, vendorCode, constraint });
 }
 
 /** The error of a call on a closed connection. */
