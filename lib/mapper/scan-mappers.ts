@@ -60,7 +60,7 @@ async function importFile(file: string): Promise<object> {
   // The CommonJS build turns `import()` into `require()`, which takes a path and not a URL.
   const isCommonJs = typeof exports === 'object' && '__esModule' in exports;
   try {
-    return (await import(isCommonJs ? file : pathToFileURL(file).href)) as object;
+    return (await import(/* webpackIgnore: true */ isCommonJs ? file : pathToFileURL(file).href)) as object;
   } catch (cause) {
     const detail = `The file could not be imported: ${messageOf(cause)}\n${WHERE_GLOBS_WORK}`;
     throw new MapperError('MAPPER_SCAN_FAILED', detail, { location: { file }, cause });

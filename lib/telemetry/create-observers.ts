@@ -38,7 +38,7 @@ async function createTelemetry(
   const { database, host, system } = dataSource.identity;
   const { queryText = 'masked', poolName = database ?? host ?? system } = options;
   const full: QueryText = (event) => truncated(event.sql);
-  const api = await loadOptional('@opentelemetry/api', 'The telemetry option', () => import('@opentelemetry/api'));
+  const api = await loadOptional('@opentelemetry/api', 'The telemetry option');
   return telemetryObserver(api, dataSource, poolName, { masked, full, none: undefined }[queryText]);
 }
 

@@ -70,9 +70,9 @@ export class RedisClient {
 
   /** Fails only if ioredis is missing. An application starts without Redis too. */
   async open(): Promise<void> {
-    const { default: ioredis } = await loadOptional('ioredis', 'cacheStore', () => import('ioredis'));
+    const { default: ioredis } = await loadOptional('ioredis', 'cacheStore');
     // The package's export is the class itself, whichever way it is imported; its types say otherwise under ESM.
-    this.#Redis = ioredis as unknown as typeof Redis;
+    this.#Redis = ioredis as typeof Redis;
     await settlesWithin(this.#connect(), START_UP_WAIT_MS);
   }
 

@@ -53,6 +53,5 @@ export interface Pg {
 
 /** Loads pg, or says how to install it. */
 export async function loadPg(): Promise<Pg> {
-  const loaded: unknown = await loadOptional('pg', 'PostgreSQL', () => import('pg'));
-  return (loaded as { default: Pg }).default;
+  return (await loadOptional('pg', 'PostgreSQL')).default as Pg;
 }

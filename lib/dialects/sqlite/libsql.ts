@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { loadOptional } from '../../support/load-optional.js';
 
 // The part of `libsql/promise` that is used, which its own declarations leave untyped. Its native code aborts the
@@ -39,10 +40,7 @@ type NativeDatabaseClass = new (path: string, options: object) => NativeDatabase
 
 /** Loads the optional package. */
 export async function loadLibsql(): Promise<NativeDatabaseClass> {
-  // Only for the package itself does CommonJS report a missing package by its bare name.
-  await loadOptional('libsql', 'SQLite', () => import('libsql'));
-  const loaded: unknown = await import('libsql/promise');
-  return (loaded as { default: NativeDatabaseClass }).default;
+  return (await loadOptional('libsql', 'SQLite')).default as NativeDatabaseClass;
 }
 
 /** libsql can't finalize a statement, and keeps a closed database's files open until its statements are collected. */
@@ -52,7 +50,7 @@ export async function releaseClosedFiles(): Promise<void> {
     const session = new Session();
     session.connect();
     await new Promise((collected) => session.post('HeapProfiler.collectGarbage', collected));
-    await new Promise((finalized) => setImmediate(finalized));
+    await nextTurn();
     session.disconnect();
   } catch {
     // Node has no inspector, or its permission model forbids it. A later collection closes the files.
