@@ -1,6 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Command, Outcome } from '../driver/command.js';
 import type { Connection } from '../driver/connection.js';
+import { nextTick } from '../support/next-tick.js';
 import { inStatement } from './bound-sql.js';
 import type { Call } from './call.js';
 import type { FairLock } from './fair-lock.js';
@@ -82,7 +83,7 @@ export class Pipeline {
     await waiting;
     while (this.#queue.length > 0) {
       // The tick comes when all promises that are settled have had their turn to add a statement.
-      if (this.#queue[0]!.isOneOfMany) await new Promise((wake) => process.nextTick(wake));
+      if (this.#queue[0]!.isOneOfMany) await new Promise<void>(nextTick);
       const connection = this.sender.pipelinedConnection;
       const count = connection ? this.#countShareable() : 0;
       if (count > 1) await this.#sendTogether(connection!, this.#queue.splice(0, count));

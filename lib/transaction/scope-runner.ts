@@ -1,3 +1,6 @@
+// These keep going under a test's fake timers, so that a retry or a shutdown does not hang there.
+import { performance } from 'node:perf_hooks';
+import { clearTimeout, setTimeout } from 'node:timers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { TransactionMode } from '../driver/connection.js';
 import { TransactionError } from '../errors/transaction-error.js';

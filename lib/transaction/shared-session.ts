@@ -12,7 +12,8 @@ export class SharedSession {
     this.#session = session;
     this.#scope = scope;
     // A later call may belong to another request, which must not wait for this one.
-    queueMicrotask(() => (this.#isAdmitting = false));
+    // Not queueMicrotask, which Jest's fake timers hold back.
+    void Promise.resolve().then(() => (this.#isAdmitting = false));
   }
 
   admits(scope: Scope | undefined): boolean {

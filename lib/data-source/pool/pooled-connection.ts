@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers';
 import type { Connection } from '../../driver/connection.js';
 import type { Lease } from '../data-source.js';
 

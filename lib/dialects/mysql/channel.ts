@@ -1,6 +1,7 @@
 import type { ExecuteValues } from 'mysql2';
 import type { DatabaseError } from '../../errors/database-error.js';
 import type { ResultSet } from '../../types/result-set.js';
+import { nextTick } from '../../support/next-tick.js';
 import type { ColumnReader } from './mysql-columns.js';
 import { connectionLost, NODE_NOT_READY, statementCancelled, statementError } from './mysql-errors.js';
 import { logOut, type Client, type ClientError, type Field } from './mysql2.js';
@@ -167,7 +168,7 @@ export class Channel {
       .on('fields', (fields: unknown) => fields && sink.onFields(fields as Field[]))
       .on('result', (row: unknown) => Array.isArray(row) && sink.onRow(row))
       .on('error', (error) => (failure = error))
-      .on('end', () => process.nextTick(this.#onAnswer, failure));
+      .on('end', () => nextTick(() => this.#onAnswer(failure)));
   }
 
   pause(): void {
