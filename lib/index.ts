@@ -9,6 +9,8 @@ export type {
 } from './nest/module/module-options.js';
 export { MybatisModule } from './nest/module/mybatis.module.js';
 export { MybatisHealthIndicator, type Health } from './nest/mybatis.health-indicator.js';
+export { MybatisExceptionFilter } from './nest/mybatis-exception.filter.js';
+export { PageOf, PageQuery } from './nest/page-classes.js';
 export {
   getMapperToken,
   getSqlSessionFactoryToken,

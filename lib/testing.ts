@@ -6,3 +6,4 @@ export {
   type TestTarget,
   type TestTransaction,
 } from './factory/test-transactions.js';
+export { mockTransactionsModule, withMockTransactions } from './nest/transactional/mock-transactions.js';

@@ -66,6 +66,15 @@ export function located(error: unknown, context: Omit<ErrorContext, 'cause'>): u
   return error instanceof MybatisError ? error.addContext(context) : error;
 }
 
+const MAX_CAUSES = 32;
+
+/** Errors and what lies behind each, outermost first. */
+export function causesOf(...errors: unknown[]): unknown[] {
+  const causes = new Set(errors);
+  for (const error of causes) if (error instanceof Error && causes.size < MAX_CAUSES) causes.add(error.cause);
+  return [...causes];
+}
+
 /** The text of anything that was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

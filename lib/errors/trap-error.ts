@@ -23,6 +23,7 @@ export const TRAP_CODES = [
   'AMBIGUOUS_TYPE_HANDLER',
   // Mapper classes
   'MAPPER_BODY_IGNORED',
+  'MAPPER_AS_PROVIDER',
   // Options
   'IGNORED_URL_PARAMETER',
 ] as const;

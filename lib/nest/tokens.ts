@@ -3,10 +3,9 @@ import { ConfigurationError } from '../errors/configuration-error.js';
 import { SqlSessionFactory } from '../factory/sql-session-factory.js';
 import type { MapperClass } from '../mapper/metadata.js';
 import { SqlSessionTemplate } from '../transaction/sql-session-template.js';
-import { TransactionManager } from '../transaction/transaction-manager.js';
+import { DEFAULT_NAME, getTransactionManagerToken } from './manager-token.js';
 
-/** The name of the data source that was given none. Its providers have their classes as tokens. */
-export const DEFAULT_NAME = 'default';
+export { DEFAULT_NAME, getTransactionManagerToken };
 
 type Injection = PropertyDecorator & ParameterDecorator;
 
@@ -18,11 +17,6 @@ export function getSqlSessionFactoryToken(name: string = DEFAULT_NAME): Injectio
 /** The injection token of a data source's `SqlSessionTemplate`. Without a name, it is that class. */
 export function getSqlSessionTemplateToken(name: string = DEFAULT_NAME): InjectionToken {
   return name === DEFAULT_NAME ? SqlSessionTemplate : `SqlSessionTemplate:${name}`;
-}
-
-/** The injection token of a data source's `TransactionManager`. Without a name, it is that class. */
-export function getTransactionManagerToken(name: string = DEFAULT_NAME): InjectionToken {
-  return name === DEFAULT_NAME ? TransactionManager : `TransactionManager:${name}`;
 }
 
 /** The injection token of a mapper on a data source. Without a name, it is the mapper's class. */

@@ -1,12 +1,9 @@
 import type { Moment } from '../cache/clock.js';
 import type { Connection } from '../driver/connection.js';
 import { ConnectionError, DeadlockError } from '../errors/database-error.js';
-import { messageOf } from '../errors/mybatis-error.js';
+import { causesOf, messageOf } from '../errors/mybatis-error.js';
 import { TransactionError } from '../errors/transaction-error.js';
 import type { BoundSql } from './bound-sql.js';
-
-/** Bounds the search in a chain of causes, which the application builds. */
-const MAX_CAUSES = 32;
 
 /** The savepoint of a NESTED scope. */
 export interface Savepoint {
@@ -160,9 +157,8 @@ export function isOutcomeUnknown(error: unknown): boolean {
  * An unknown outcome behind any of them forbids a retry, since that work may have been saved.
  */
 export function isRetryable(...errors: unknown[]): boolean {
-  const causes = new Set(errors);
-  for (const error of causes) if (error instanceof Error && causes.size < MAX_CAUSES) causes.add(error.cause);
-  return [...causes].some((error) => error instanceof DeadlockError) && ![...causes].some(isOutcomeUnknown);
+  const causes = causesOf(...errors);
+  return causes.some((error) => error instanceof DeadlockError) && !causes.some(isOutcomeUnknown);
 }
 
 function lostWhileIdle(): Error {

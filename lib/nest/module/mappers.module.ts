@@ -34,9 +34,9 @@ export class MappersModule {
   }
 }
 
-/** The classes that the application's modules have registered with a data source. */
-export function registeredMappers(modules: ModulesContainer, name: string): MapperClass[] {
-  return registrationsIn(modules).flatMap((each) => (each.name === name ? each.classes : []));
+/** The classes that the application's modules have registered with a data source, or with any. */
+export function registeredMappers(modules: ModulesContainer, name?: string): MapperClass[] {
+  return registrationsIn(modules).flatMap((each) => (each.name === (name ?? each.name) ? each.classes : []));
 }
 
 function registrationsIn(modules: ModulesContainer): Registration[] {

@@ -4,12 +4,14 @@ import { ConfigurationError } from '../../errors/configuration-error.js';
 import { checkOptionNames } from '../../support/check-option-names.js';
 import type { RequestTransactionOptions } from '../interceptor/route-plan.js';
 
-/** The options of `MybatisModule.forRoot`: those of the factory, and two for Nest. */
+/** The options of `MybatisModule.forRoot`: those of the factory, and three for Nest. */
 export interface MybatisModuleOptions extends SqlSessionFactoryOptions {
   /** The name of this data source, if the application has several. The default is `'default'`. */
   readonly name?: string;
   /** Runs every request in a transaction, with `TransactionalInterceptor`. The default is false. */
   readonly transactionPerRequest?: boolean | Omit<RequestTransactionOptions, 'name'>;
+  /** Applies `MybatisExceptionFilter` to the whole application, after its own filters. The default is false. */
+  readonly exceptionFilter?: boolean;
 }
 
 /** The interface of a `useClass` or `useExisting` provider for `MybatisModule.forRootAsync`. */

@@ -1,13 +1,16 @@
 import { type DynamicModule, Module, type FactoryProvider, type NestInterceptor, type Provider } from '@nestjs/common';
-import { APP_INTERCEPTOR, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { APP_INTERCEPTOR, ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { OPTION_NAMES } from '../../config/check-options.js';
 import { ConfigurationError } from '../../errors/configuration-error.js';
 import { SqlSessionFactory } from '../../factory/sql-session-factory.js';
+import type { MapperClass } from '../../mapper/metadata.js';
 import { type MapperSource, scanMappers } from '../../mapper/scan-mappers.js';
 import { checkOptionNames } from '../../support/check-option-names.js';
 import { LOG_CONTEXT } from '../../support/logger.js';
+import { BOOLEAN, checkOptions } from '../../support/option-rules.js';
 import { checkRequestTransactionOptions } from '../interceptor/route-plan.js';
 import { TransactionalInterceptor } from '../interceptor/transactional.interceptor.js';
+import { MybatisExceptionFilter } from '../mybatis-exception.filter.js';
 import { nestLogger } from '../nest-logger.js';
 import {
   DEFAULT_NAME,
@@ -17,6 +20,7 @@ import {
 } from '../tokens.js';
 import { UnmanagedInstances } from '../transactional/unmanaged-instances.js';
 import { DataSources } from './data-sources.js';
+import { reportMappersAsProviders } from './mappers-as-providers.js';
 import { MappersModule, registeredMappers } from './mappers.module.js';
 import {
   asyncOptionsProviders,
@@ -89,9 +93,18 @@ function dataSourceProviders(name: string): FactoryProvider[] {
   return [
     {
       provide: factoryToken,
-      inject: [MODULE_OPTIONS, DataSources, ModulesContainer],
-      useFactory: (options: MybatisModuleOptions, dataSources: DataSources, modules: ModulesContainer) =>
-        dataSources.add(name, () => openFactory(name, options, modules)),
+      inject: [MODULE_OPTIONS, DataSources, ModulesContainer, ApplicationConfig],
+      async useFactory(
+        options: MybatisModuleOptions,
+        all: DataSources,
+        modules: ModulesContainer,
+        app: ApplicationConfig,
+      ) {
+        const factory = await all.add(name, () => openFactory(name, options, modules, all.names.length === 0));
+        // Nest tries the last global filter first, and adds those of APP_FILTER later. So the application's own win.
+        if (options.exceptionFilter) app.addGlobalFilter(new MybatisExceptionFilter());
+        return factory;
+      },
     },
     {
       provide: getSqlSessionTemplateToken(name),
@@ -126,10 +139,19 @@ async function openFactory(
   name: string,
   options: MybatisModuleOptions,
   modules: ModulesContainer,
+  isFirst: boolean,
 ): Promise<SqlSessionFactory> {
   checkIsObject(options, 'The factory given to MybatisModule.forRootAsync must return the options as an object.');
-  checkOptionNames(options, [...OPTION_NAMES, 'name', 'transactionPerRequest'], 'MybatisModule');
-  const { name: lateName = name, transactionPerRequest, mappers = [], logger = nestLogger, ...rest } = options;
+  checkOptionNames(options, [...OPTION_NAMES, 'name', 'transactionPerRequest', 'exceptionFilter'], 'MybatisModule');
+  const {
+    name: lateName = name,
+    transactionPerRequest,
+    exceptionFilter,
+    mappers = [],
+    logger = nestLogger,
+    ...rest
+  } = options;
+  checkOptions({ exceptionFilter }, { exceptionFilter: BOOLEAN }, 'MybatisModule');
   if (lateName !== name) {
     const detail = `Nest needs the name "${lateName}" before it calls the factory: forRootAsync({ name, useFactory }).`;
     throw new ConfigurationError('INVALID_OPTION', detail);
@@ -146,13 +168,17 @@ async function openFactory(
   }
 
   const factory = await SqlSessionFactory.create({ ...rest, logger, mappers: [...registered, ...late] });
-  if (factory.engine.configuration.dataSource === undefined) {
-    const consequence = 'so its statements can only be rendered. Is the variable that holds the URL set?';
-    logger.warn(`MybatisModule "${name}" has no data source, ${consequence}`, LOG_CONTEXT);
-    return factory;
-  }
   try {
-    await factory.connect();
+    // The first data source reports the mappers that belong to none.
+    const isOwn = (mapper: MapperClass): boolean =>
+      registered.has(mapper) || (isFirst && !registeredMappers(modules).includes(mapper));
+    reportMappersAsProviders(modules, isOwn, factory.engine.runtime);
+    if (factory.engine.configuration.dataSource === undefined) {
+      const consequence = 'so its statements can only be rendered. Is the variable that holds the URL set?';
+      logger.warn(`MybatisModule "${name}" has no data source, ${consequence}`, LOG_CONTEXT);
+    } else {
+      await factory.connect();
+    }
     return factory;
   } catch (error) {
     await factory.close();

@@ -1,6 +1,4 @@
-import { Inject, Optional } from '@nestjs/common';
 import type { TransactionOptions } from '../../transaction/transaction-options.js';
-import { getTransactionManagerToken } from '../tokens.js';
 
 /** One `@Transactional`, as it applies to one method. */
 export interface Declaration {
@@ -32,13 +30,7 @@ export function declarationsOfMethod(prototype: object, key: string | symbol): D
   return declarationsOf(prototype).filter((each) => each.key === key && each.owner === owner);
 }
 
-/** Records a declaration, and has Nest inject the manager as a property, so each application uses its own. */
-export function declare(declaration: Declaration): void {
-  const { owner, name } = declaration;
-  const earlier = declarationsOf(owner);
-  Reflect.defineMetadata(DECLARATIONS, [...earlier, declaration], owner);
-  if (earlier.some((each) => each.name === name)) return;
-  Inject(getTransactionManagerToken(name))(owner, managerKey(name));
-  // Optional, so that a missing data source gets our message and not Nest's.
-  Optional()(owner, managerKey(name));
+/** Records a declaration on its prototype. */
+export function addDeclaration(declaration: Declaration): void {
+  Reflect.defineMetadata(DECLARATIONS, [...declarationsOf(declaration.owner), declaration], declaration.owner);
 }

@@ -1,9 +1,16 @@
+import { Inject, Optional } from '@nestjs/common';
 import { SSE_METADATA } from '@nestjs/common/constants.js';
 import { ConfigurationError } from '../../errors/configuration-error.js';
 import { checkTransactionOptions, type TransactionOptions } from '../../transaction/transaction-options.js';
 import { type DeclaredMethod, type Method, methodsOf } from '../methods-of.js';
-import { DEFAULT_NAME } from '../tokens.js';
-import { type Declaration, declarationsOfMethod, declare } from './transactional-metadata.js';
+import { DEFAULT_NAME, getTransactionManagerToken } from '../tokens.js';
+import {
+  addDeclaration,
+  type Declaration,
+  declarationsOf,
+  declarationsOfMethod,
+  managerKey,
+} from './transactional-metadata.js';
 import { wrapAsyncMethod, wrapUnknownMethod } from './wrap-method.js';
 
 /** What `Transactional()` returns: a decorator for a class, or for a method that returns a promise. */
@@ -81,6 +88,17 @@ function decorateClass(prototype: object, options: TransactionOptions): void {
     const value = (result === 'promise' ? wrapAsyncMethod : wrapUnknownMethod)(method, declaration);
     Object.defineProperty(prototype, key, { value, writable: true, configurable: true });
   }
+}
+
+/** Records a declaration, and has Nest inject the manager as a property, so each application uses its own. */
+function declare(declaration: Declaration): void {
+  const { owner, name } = declaration;
+  const isInjected = declarationsOf(owner).some((each) => each.name === name);
+  addDeclaration(declaration);
+  if (isInjected) return;
+  Inject(getTransactionManagerToken(name))(owner, managerKey(name));
+  // Optional, so that a missing data source gets our message and not Nest's.
+  Optional()(owner, managerKey(name));
 }
 
 /** What a method returns, as far as that is known before it runs. Only decorated methods keep their return type. */

@@ -88,9 +88,10 @@ function noManager({ title, name }: Declaration): ConfigurationError {
   const root = name === DEFAULT_NAME ? 'MybatisModule.forRoot()' : `MybatisModule.forRoot({ name: '${name}' })`;
   const detail = [
     `${title} has no transaction manager. Check that:`,
-    `- the application imports ${root}, or the test provides getTransactionManagerToken();`,
+    `- the application imports ${root};`,
     '- the object is a provider or a controller, and was not made with `new`;',
     '- the method is called on that object, and not from its constructor.',
+    'In a unit test, use mockTransactionsModule() or withMockTransactions() from nestjs-mybatis/testing.',
   ];
   return new ConfigurationError('NO_DATA_SOURCE', detail.join('\n'));
 }
