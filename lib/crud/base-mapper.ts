@@ -133,4 +133,4 @@ export function BaseMapper<T extends object>(entity: Class<T>): abstract new () 
 }
 
 /** A mapper of this entity. */
-export type BaseMapper<T> = CrudMapper<T>;
+export interface BaseMapper<T> extends CrudMapper<T> {}

@@ -9,7 +9,8 @@ import type { CallOptions, PageOptions, ReadOptions } from '../session/statement
 import type { SqlDialect } from '../sql/sql-dialect.js';
 import type { StatementMethods } from '../transaction/statement-methods.js';
 import { INSERT_LIST } from './crud-statements.js';
-import { assignKey, checkEntity, checkKey, idOf, nextVersionOf, splitIds, splitRows } from './entity-values.js';
+import { assignKey, checkEntity, checkKey, idOf, nextVersionOf, splitIds } from './entity-values.js';
+import { splitRows } from './new-rows.js';
 import { unquoted } from './sql-names.js';
 import type { TableInfo } from './table-info.js';
 import { assignedTwice, missingCondition, UpdateWrapper, Wrapper } from './wrappers.js';

@@ -1,16 +1,15 @@
 import type { MapperElement } from '../builder/decorated-mapper.js';
-import { RawSql } from '../expression/raw-sql.js';
 import { createElement } from '../mapper/elements.js';
 import type { SqlDialect } from '../sql/sql-dialect.js';
-import type { XmlNode } from '../xml/xml-node.js';
-import type { LogicValue } from './entity-decorators.js';
-import { quoted, unquoted } from './sql-names.js';
-import type { TableColumn, TableInfo } from './table-info.js';
+import type { XmlElement, XmlNode } from '../xml/xml-node.js';
+import { literalOf, quoted, unquoted } from './sql-names.js';
+import { skipsNullOnInsert, type TableColumn, type TableInfo } from './table-info.js';
 
 /** The statement that inserts several rows. No mapper file uses such an id for something else. */
 export const INSERT_LIST = 'insert!list';
 
 const RESULT_MAP = 'entity!resultMap';
+const SELECTS_SOME = 'ew != null and ew.sqlSelect != null';
 
 type Content = string | XmlNode | false | undefined | readonly Content[];
 type Attributes = Parameters<typeof createElement>[2];
@@ -42,14 +41,16 @@ export class CrudStatements {
   }
 
   #insert(): MapperElement {
-    const columns = this.#insertable();
-    const has = (column: TableColumn): string => insertTest(column, '');
-    const list = (prefix: string, item: (column: TableColumn) => string): XmlNode =>
+    const { logic } = this.table;
+    const columns = this.table.columns.filter(({ insertStrategy }) => insertStrategy !== 'NEVER');
+    const has = (column: TableColumn): string => (skipsNullOnInsert(column) ? hasValue : isDefined)(column, '');
+    const list = (prefix: string, item: (column: TableColumn) => string, marker: string | undefined): XmlNode =>
       this.#element(
         'trim',
         { prefix, suffix: ')', suffixOverrides: ',' },
         columns.map((column) => this.#if(has(column), `${item(column)}, `)),
-        this.#logicOnInsert(has, prefix === '(' ? 'name' : 'value'),
+        // A column for logical deletes that has no default would otherwise hide the new row.
+        logic && (columns.includes(logic.column) ? this.#if(noneOf([has(logic.column)]), marker) : marker),
       );
     const first = this.#sql(columns[0] ?? this.table.columns[0]!);
     const defaults = this.dialect.hasDefaultInValues ? `(${first}) values (default)` : 'default values';
@@ -57,38 +58,16 @@ export class CrudStatements {
       'insert',
       { id: 'insert', ...this.#generatedKeys() },
       `insert into ${this.#name}`,
-      list('(', (column) => this.#sql(column)),
-      list('values (', ({ property }) => `#{${property}}`),
-      !this.table.logic && this.#if(noneOf(columns.map(has)), defaults),
+      list('(', (column) => this.#sql(column), logic && this.#sql(logic.column)),
+      list('values (', ({ property }) => `#{${property}}`, logic && literalOf(logic.present)),
+      !logic && this.#if(noneOf(columns.map(has)), defaults),
     );
   }
 
-  /** Where a value can't be DEFAULT, the first row says which columns all the rows have. */
+  /** Its parameter is a `NewRows`. */
   #insertList(): MapperElement {
-    const { logic } = this.table;
-    const columns = this.#insertable();
-    const cell = (column: TableColumn, otherwise: string): XmlNode =>
-      this.#choose(insertTest(column, 'et'), `#{et.${column.property}}, `, `${otherwise}, `);
-    const list = (item: (column: TableColumn) => Content): XmlNode => {
-      const items = columns.map((column) =>
-        this.dialect.hasDefaultInValues || column === logic?.column
-          ? item(column)
-          : this.#if(insertTest(column, 'list[0]'), item(column)),
-      );
-      return this.#element('trim', { prefix: '(', suffix: ')', suffixOverrides: ',' }, items);
-    };
-    const row = list((column) => {
-      if (column === logic?.column) return cell(column, literalOf(logic.present));
-      return this.dialect.hasDefaultInValues ? cell(column, 'default') : `#{et.${column.property}}, `;
-    });
-    return this.#statement(
-      'insert',
-      { id: INSERT_LIST, ...this.#generatedKeys() },
-      `insert into ${this.#name}`,
-      list((column) => `${this.#sql(column)}, `),
-      'values',
-      this.#element('foreach', { collection: 'list', item: 'et', separator: ',' }, row),
-    );
+    const sql = `insert into ${this.#name} (\${list.sqlColumns}) values \${list.sqlValues}`;
+    return this.#statement('insert', { id: INSERT_LIST, ...this.#generatedKeys() }, sql);
   }
 
   #byKey(): MapperElement[] {
@@ -127,7 +106,7 @@ export class CrudStatements {
       const table = `from ${this.#name}${logic ? ` where ${this.#notDeleted('')}` : ''}`;
       return [table, this.#if(`ew != null and ew.${part} != ''`, filter)];
     };
-    const columns = this.#choose('ew != null and ew.sqlSelect != null', '${ew.sqlSelect}', this.#selectList());
+    const columns = this.#choose(SELECTS_SOME, '${ew.sqlSelect}', this.#selectList());
     const selects = ['selectOne', 'selectList', 'selectPage'].map((id) =>
       this.#statement('select', { id, resultMap: RESULT_MAP }, 'select', columns, from('sqlForList')),
     );
@@ -187,18 +166,6 @@ export class CrudStatements {
     return `${this.#sql(logic.column)} ${logic.present === null ? 'is' : '='} ${literalOf(logic.present)}${after}`;
   }
 
-  /** A column without a default would otherwise hide the new row. */
-  #logicOnInsert(has: (column: TableColumn) => string, part: 'name' | 'value'): Content {
-    const { logic } = this.table;
-    if (logic === undefined) return undefined;
-    return this.#if(noneOf([has(logic.column)]), part === 'name' ? this.#sql(logic.column) : literalOf(logic.present));
-  }
-
-  #insertable(): TableColumn[] {
-    const { columns, logic } = this.table;
-    return columns.filter((column) => column.insertStrategy !== 'NEVER' || column === logic?.column);
-  }
-
   #generatedKeys(): Attributes {
     const keys = this.table.keys.filter(({ idType }) => idType === 'AUTO');
     if (keys.length === 0) return {};
@@ -242,13 +209,12 @@ export class CrudStatements {
   }
 }
 
-/** Whether an insert leaves a column to the database when its value is null. */
-export function skipsNullOnInsert({ idType, insertStrategy }: TableColumn): boolean {
-  return idType !== undefined || insertStrategy === 'NOT_NULL';
-}
-
-function insertTest(column: TableColumn, owner: string): string {
-  return skipsNullOnInsert(column) ? hasValue(column, owner) : isDefined(column, owner);
+/** The body of a generated statement, for a wrapper that has no `select`. Its columns are then known. */
+export function withAllColumns(body: readonly XmlNode[]): XmlNode[] {
+  return body.flatMap((node) => {
+    const [when, otherwise] = node.kind === 'element' ? (node.children as readonly Partial<XmlElement>[]) : [];
+    return when?.attributes?.test === SELECTS_SOME ? otherwise!.children! : node;
+  });
 }
 
 function updateTest(column: TableColumn, owner: string): string {
@@ -271,8 +237,4 @@ function hasValue({ property }: TableColumn, owner: string): string {
 
 function noneOf(tests: readonly string[]): string {
   return tests.map((test) => `!(${test})`).join(' and ') || 'true';
-}
-
-function literalOf(value: LogicValue | RawSql): string {
-  return typeof value === 'string' ? `'${value}'` : value instanceof RawSql ? value.toString() : String(value);
 }

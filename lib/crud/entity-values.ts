@@ -5,13 +5,11 @@ import { entryOf } from '../expression/values/members.js';
 import { kindOf } from '../expression/values/value-kinds.js';
 import type { Runtime } from '../session/runtime.js';
 import { fieldsOf } from '../types/decorators.js';
-import { skipsNullOnInsert } from './crud-statements.js';
 import type { TableColumn, TableInfo } from './table-info.js';
 
-/** These keep a statement below every server's limits: on values, and on the size of a packet. */
-const MAX_ROWS = 1000;
-const MAX_VALUES = 30_000;
-const MAX_CHARACTERS = 1_000_000;
+/** PostgreSQL and SQLite limit the values of a statement, and SQLite the ORs that a composite key needs. */
+const MAX_IDS = 30_000;
+const MAX_COMPOSITE_IDS = 500;
 
 const WHOLE_NUMBER = /^-?\d+$/;
 
@@ -22,13 +20,14 @@ export function checkEntity(table: TableInfo, object: unknown): asserts object i
     throw invalid(`This takes an object with the properties of ${entity.name}. Await a promise first.`);
   }
   // A subclass may add properties for its own use.
-  if (object instanceof entity && object.constructor !== entity) return;
+  if (object instanceof entity && Reflect.getPrototypeOf(object) !== entity.prototype) return;
   for (const name in object) {
     const isOwn = Object.hasOwn(object, name);
     if (isOwn && properties.has(name)) continue;
     const value = (object as Record<string, unknown>)[name];
     if (value === undefined || typeof value === 'function') continue;
-    if (!properties.has(name)) throw table.unknown(name, ' List a property that has "declare" in @TableName.');
+    if (!properties.has(name))
+      throw table.unknown(name, ' If it is written with "declare", add it to the "properties" of @TableName.');
     if (!(object instanceof entity)) throw invalid(`The object inherits ${name}, and does not have it itself.`);
   }
 }
@@ -46,14 +45,14 @@ export function idOf(table: TableInfo, given: unknown): unknown {
   const isValue = typeof id !== 'object' || (kindOf(id) !== 'record' && !Array.isArray(id) && !(id instanceof entity));
   if (id === null || id === undefined || !isValue)
     throw invalid(`This needs one value for ${entity.name}.${property}.`);
-  return checkExact(id, property);
+  return checkId(id, keys[0]!);
 }
 
 /** Refuses an object that lacks a part of its key. */
 export function checkKey({ keys, entity }: TableInfo, object: object): void {
-  for (const { property } of keys) {
-    if (checkExact(entryOf(object, property), property) != null) continue;
-    throw invalid(`The object needs a value for ${property}, since that identifies a row of ${entity.name}.`);
+  for (const key of keys) {
+    if (checkId(entryOf(object, key.property), key) != null) continue;
+    throw invalid(`The object needs a value for ${key.property}, since that identifies a row of ${entity.name}.`);
   }
 }
 
@@ -71,8 +70,9 @@ export function nextVersionOf({ property }: TableColumn, object: object): number
 
 /** Gives a new object the parts of its key that the package makes. */
 export function assignKey({ keys, entity }: TableInfo, object: object, runtime: Runtime): void {
-  for (const { property, idType } of keys) {
-    if (checkExact(entryOf(object, property), property) != null || idType === 'AUTO') continue;
+  for (const key of keys) {
+    const { property, idType } = key;
+    if (checkId(entryOf(object, property), key) != null || idType === 'AUTO') continue;
     if (idType === 'INPUT')
       throw invalid(`A new ${entity.name} needs a value for ${property}, since its type is INPUT.`);
     let id: string | bigint;
@@ -87,39 +87,11 @@ export function assignKey({ keys, entity }: TableInfo, object: object, runtime: 
   }
 }
 
-/**
- * Splits new objects, in their order, into the lists that one statement each can insert. Rows that bring their own key
- * are kept apart from those that get one, since MySQL does not tell the keys of such a mix.
- */
-export function splitRows(table: TableInfo, objects: readonly object[], hasDefaultInValues: boolean): object[][] {
-  const columns = table.columns.filter(({ insertStrategy }) => insertStrategy !== 'NEVER');
-  const maxRows = Math.min(MAX_ROWS, Math.floor(MAX_VALUES / columns.length));
-  const lists: object[][] = [];
-  let [lastShape, total] = ['', 0];
-  for (const object of objects) {
-    let [shape, size] = ['', 0];
-    for (const column of columns) {
-      const value = entryOf(object, column.property);
-      if (value === undefined || (value === null && skipsNullOnInsert(column))) continue;
-      if (!hasDefaultInValues || column.idType === 'AUTO') shape += `${column.property},`;
-      size += sizeOf(value);
-    }
-    const last = lists.at(-1);
-    // A row of nothing but defaults has an SQL form of its own.
-    const fits = shape === lastShape && (hasDefaultInValues || shape !== '') && total + size <= MAX_CHARACTERS;
-    if (last && fits && last.length < maxRows) last.push(object);
-    else [lists[lists.length], total] = [[object], 0];
-    [lastShape, total] = [shape, total + size];
-  }
-  return lists;
-}
-
 /** Splits ids into the lists that one statement each can take. A repeated id is left out. */
 export function splitIds(table: TableInfo, given: unknown): unknown[][] {
   if (!Array.isArray(given) && !(given instanceof Set)) throw invalid('This takes the ids as an array or a Set.');
   const { keys } = table;
-  // SQLite nests each OR, up to a depth of 1000.
-  const size = keys.length > 1 ? MAX_ROWS / 2 : MAX_VALUES;
+  const size = keys.length > 1 ? MAX_COMPOSITE_IDS : MAX_IDS;
   let ids = Array.from(given as Iterable<unknown>, (id) => idOf(table, id));
   if (ids.length <= size) return ids.length === 0 ? [] : [ids];
   ids = [...new Map(ids.map((id) => [identityOf(keys, id), id])).values()];
@@ -134,20 +106,17 @@ function identityOf(keys: readonly TableColumn[], id: unknown): unknown {
   return JSON.stringify(parts.map((part) => (typeof part === 'number' || typeof part === 'bigint' ? `${part}` : part)));
 }
 
-/** Such a number has been rounded already, and would find another row. */
-function checkExact(id: unknown, property: string): unknown {
+/** Refuses an id that would find other rows. MySQL compares a text column with 0 as a number, and most rows match. */
+function checkId(id: unknown, { property, idType }: TableColumn): unknown {
+  if (idType === 'ASSIGN_UUID' && (typeof id === 'number' || typeof id === 'boolean')) {
+    throw invalid(`The ${property} is a UUID, so it must be a string.`);
+  }
   if (typeof id !== 'number' || !(Math.abs(id) > Number.MAX_SAFE_INTEGER)) return id;
   throw invalid(`The ${property} is a number beyond 2^53, so it has lost digits. Keep it as a string or a bigint.`);
 }
 
 function isBigIntType(type: unknown): boolean {
   return type === BigInt || (typeof type === 'string' && /^(?:java\.math\.)?bigint(?:eger)?$/i.test(type));
-}
-
-function sizeOf(value: unknown): number {
-  if (typeof value === 'string' || value instanceof Uint8Array) return value.length;
-  if (!Array.isArray(value) && kindOf(value) !== 'record') return 0;
-  return Object.entries(value as object).reduce((sum, [name, item]) => sum + name.length + 8 + sizeOf(item), 0);
 }
 
 function isObject(value: unknown): value is object {

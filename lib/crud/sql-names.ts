@@ -1,4 +1,6 @@
+import type { RawSql } from '../expression/raw-sql.js';
 import type { SqlDialect } from '../sql/sql-dialect.js';
+import type { LogicValue } from './entity-decorators.js';
 
 const QUOTED = /^(["`])(.+)\1$/s;
 const PART = /"[^"]*"|`[^`]*`|[^.]+/g;
@@ -25,4 +27,9 @@ export function quoted(name: string, { syntax, paging }: SqlDialect): string {
 /** The parts of `schema.table`. */
 export function partsOf(name: string): string[] {
   return name.match(PART) ?? [];
+}
+
+/** A value of `@TableLogic` as SQL. The decorator has refused any text that would need escaping. */
+export function literalOf(value: LogicValue | RawSql): string {
+  return typeof value === 'string' ? `'${value}'` : String(value);
 }

@@ -144,6 +144,11 @@ export class TableInfo {
   }
 }
 
+/** Whether an insert leaves a column to the database when its value is null. */
+export function skipsNullOnInsert({ idType, insertStrategy }: TableColumn): boolean {
+  return idType !== undefined || insertStrategy === 'NOT_NULL';
+}
+
 /** The decorators of a class and its ancestors. The nearest one of each kind wins. */
 function readDecorators(type: object | null): { table: TableNameOptions; decorated: Map<string, PropertyMetadata> } {
   if (type === null) return { table: {}, decorated: new Map() };
@@ -182,13 +187,18 @@ function keepsEmptyFields(entity: Class): boolean {
   return Object.values(sample).includes(undefined);
 }
 
-function columnOf(property: string, { id, field }: PropertyMetadata, idType: IdType | undefined): TableColumn {
+function columnOf(
+  property: string,
+  { id, field, logic, isVersion }: PropertyMetadata,
+  idType: IdType | undefined,
+): TableColumn {
   return {
     property,
     name: id?.value ?? field?.value ?? snakeCase(property),
     idType: idType && (id?.type ?? idType),
     isSelected: field?.select !== false,
-    insertStrategy: field?.insertStrategy,
+    // A NULL there would hide the new row, or keep it from being updated.
+    insertStrategy: field?.insertStrategy ?? (logic || isVersion ? 'NOT_NULL' : undefined),
     updateStrategy: field?.updateStrategy,
   };
 }

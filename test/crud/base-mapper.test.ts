@@ -200,6 +200,7 @@ describeDatabases('BaseMapper', (db) => {
       const token = new ApiToken();
       await tokens.insert([token, { token: 'mine' }]);
       expect(token.token).toMatch(/^[\da-f]{32}$/);
+      await expect(tokens.deleteById(0)).rejects.toMatchObject(failure('INVALID_ENTITY', 'UUID'));
       expect(await tokens.deleteById(token)).toBe(1);
       expect((await tokens.selectList()).map((each) => each.token)).toEqual(['mine']);
     });
@@ -400,7 +401,7 @@ describeDatabases('BaseMapper', (db) => {
 
   it('runs in a session, also as a batch', async () => {
     const session = factory.openSession({ executorType: 'BATCH' });
-    const list = [{ title: 'a' }, { title: 'b', note: null }] as Book[];
+    const list = [{ title: 'a' }, { title: 'b', version: null, deleted: null }] as Book[];
     await session.getMapper(BookMapper).insert(list);
     await session.flushStatements();
     expect(await session.getMapper(BookMapper).selectByIds(list)).toHaveLength(2);

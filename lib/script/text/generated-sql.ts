@@ -1,5 +1,5 @@
 import { RawSql } from '../../expression/raw-sql.js';
-import { type BoundedCache, boundedCache, sqlCache } from '../../support/bounded-cache.js';
+import { boundedCache, sqlCache } from '../../support/bounded-cache.js';
 import type { Class } from '../../support/class.js';
 import type { DynamicContext } from '../dynamic-context.js';
 import { Fragment } from '../fragment.js';
@@ -36,7 +36,9 @@ export class GeneratedSql extends RawSql {
 /** Writes the `GeneratedSql` of one `${}`. Calls with the same text share a fragment, and so a layout. */
 export class GeneratedSqlWriter {
   readonly #fragments = sqlCache<Fragment>(MAX_TEXTS);
-  readonly #mappings = new WeakMap<object, BoundedCache<string, ParameterMapping>>();
+  readonly #declared = new WeakMap<Class, Map<string, ParameterMapping>>();
+  /** These names may come from requests. */
+  readonly #undeclared = boundedCache<string, ParameterMapping>(MAX_MAPPINGS);
 
   constructor(private readonly options: ScriptOptions) {}
 
@@ -57,8 +59,8 @@ export class GeneratedSqlWriter {
   }
 
   #mappingOf(property: string, owner: Class | undefined): ParameterMapping {
-    let mappings = this.#mappings.get(owner ?? this);
-    if (mappings === undefined) this.#mappings.set(owner ?? this, (mappings = boundedCache(MAX_MAPPINGS)));
+    if (owner !== undefined && !this.#declared.has(owner)) this.#declared.set(owner, new Map());
+    const mappings = owner === undefined ? this.#undeclared : this.#declared.get(owner)!;
     let mapping = mappings.get(property);
     if (mapping === undefined) {
       const { location, types } = this.options;

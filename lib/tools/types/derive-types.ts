@@ -1,4 +1,5 @@
 import type { Configuration } from '../../config/configuration.js';
+import { withAllColumns } from '../../crud/crud-statements.js';
 import { MybatisError } from '../../errors/mybatis-error.js';
 import type { MappedStatement } from '../../mapping/mapped-statement.js';
 import type { Model } from '../../mapping/model.js';
@@ -101,7 +102,7 @@ async function describe(
   const { source, script } = statement;
   if (!source?.isWhole) return { description: UNDESCRIBED, uses: [], met: new Map(), testsParameter: false };
   const { uses, marked, testsParameter } = new UseFinder(
-    source,
+    source.options.entity?.isGenerated ? { ...source, body: withAllColumns(source.body) } : source,
     new Set(script.parameterNames?.map(({ name }) => name)),
   );
   // The markers are no properties of the parameter's class.

@@ -42,6 +42,8 @@ export const UNDESCRIBED: StatementDescription = { variants: undefined, alwaysHa
 /** With up to this many branches that decide the columns, each combination of them is read. */
 const MAX_COMBINED = 6;
 const FILTERS = /^(?:where|having|order|limit|lock|set|values)$/;
+/** The conditions and the order of a `QueryWrapper`. */
+const WRAPPER_SQL = /\.(?:customS|s)qlSegment\s*\}$/;
 const CHANGES_COLUMNS = ['union', 'group', 'rollup', 'null', 'returning', ';'];
 
 /** Has the database describe the variants that `mybatis check` would try, and those that may change the columns. */
@@ -68,7 +70,9 @@ export async function describeStatement(
     await runner.run({ target: runner.root, wants: (branch) => taken.some((each) => each.ancestry.includes(branch)) });
   }
   // Text after a table may be a RIGHT JOIN, text after GROUP BY may be WITH ROLLUP, and a value may be NULL.
-  const isDoubtful = open.some(({ position }) => !FILTERS.test(outermost(position).clause ?? ''));
+  const isDoubtful = open.some(
+    ({ position, source }) => !FILTERS.test(outermost(position).clause ?? '') && !WRAPPER_SQL.test(source),
+  );
   const variants = recorder.variants && [...recorder.variants.values()];
   return {
     variants: isDoubtful ? variants?.map((sets) => sets.map(withoutProofs)) : variants,

@@ -1,3 +1,4 @@
+import { TableInfo } from '../../crud/table-info.js';
 import type { Model } from '../../mapping/model.js';
 import { ArgumentReader } from '../../mapper/argument-reader.js';
 import { MapperDefinition } from '../../mapper/mapper-definition.js';
@@ -14,7 +15,8 @@ export function methodChecksOf(
 ): string[] {
   const checks: string[] = [];
   const seen = new Set<string>();
-  for (const [method, { statementId }] of new MapperDefinition(mapperClass).bind(model.catalog)) {
+  const definition = new MapperDefinition(mapperClass);
+  for (const [method, { statementId }] of definition.bind(model.catalog)) {
     const { name, binding } = method;
     const types = statements.get(statementId);
     if (types === undefined || seen.has(name) || binding!.operation === 'Flush') continue;
@@ -29,7 +31,20 @@ export function methodChecksOf(
     const wanted = outputs.length === 0 ? `Inputs[${id}]` : `Omit<Inputs[${id}], ${outputs.map(literal).join(' | ')}>`;
     if (args !== undefined) checks.push(`check.Arguments<${label}, [${args.join(', ')}], ${wanted}>`);
   }
+  const listId = `${model.catalog.namespace(definition.namespace)}.selectList`;
+  const entity = model.statements.get(listId)?.source?.options.entity;
+  if (entity?.isGenerated && statements.has(listId) && !seen.has('selectList')) {
+    checks.push(entityCheckOf(TableInfo.of(entity.type), localName, listId));
+  }
   return checks;
+}
+
+/** Compares the properties that a `BaseMapper` selects with the columns of its table. */
+function entityCheckOf({ entity, columns }: TableInfo, localName: string, id: string): string {
+  const selected = columns.filter(({ isSelected }) => isSelected).map(({ property }) => literal(property));
+  const row = `Awaited<ReturnType<${localName}['selectList']>>[number]`;
+  const declared = `Pick<${row}, keyof ${row} & (${selected.join(' | ')})>`;
+  return `check.Result<${literal(entity.name)}, () => ${declared}, NonNullable<Rows[${literal(id)}]>>`;
 }
 
 function resultOf({ operation, mapKey = '' }: Binding, row: string, types: StatementType): string {
