@@ -87,12 +87,13 @@ function rankOf(file: XmlFile, settings: ProjectSettings): number {
   const words = file.name
     .replace(/([a-z])(?=Mysql|MySQL|Postgre|Sqlite)/g, '$1/')
     .toLowerCase()
-    .split(/[^a-z]+/);
+    .split(/[^a-z\d]+/)
+    .map((word) => word.replace(/(?<=[a-z]{3})\d+$/, ''));
   const own = settings.databaseId?.toLowerCase() ?? settings.database ?? '';
   const ownWords = DATABASES.find((names) => names.includes(own)) ?? [own];
   const supported = DATABASES.findIndex((names) => names.some((name) => words.includes(name)));
   const isOwn = own !== '' && ownWords.some((name) => words.includes(name));
-  const isForOther = words.some((word) => /^(?:oracle|sqlserver|mssql|db|h|dm|dameng|kingbase)$/.test(word));
+  const isForOther = words.some((word) => /^(?:oracle|sqlserver|mssql|db2|h2|dm|dameng|kingbase)$/.test(word));
   const isUnfit = isForOther || (supported >= 0 && DATABASES.flat().includes(own));
   const fit = isOwn ? 5 : isUnfit ? 0 : supported < 0 ? 4 : 3 - supported;
   return (isNamed(file, settings) ? 10 : 0) + fit;

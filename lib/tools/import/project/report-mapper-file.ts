@@ -3,6 +3,7 @@ import { checkLanguage } from '../../../builder/statement-body.js';
 import { Diagnostics } from '../../../errors/diagnostics.js';
 import { MAPPER_GRAMMAR } from '../../../xml/mapper-grammar.js';
 import { validateXml } from '../../../xml/validate-xml.js';
+import { descendantsOf } from '../../../xml/xml-node.js';
 import type { MapperFile } from './mapper-files.js';
 import type { ProjectSettings } from './project-settings.js';
 import type { Report } from './report.js';
@@ -11,12 +12,17 @@ import type { Report } from './report.js';
 const TRUSTED =
   /^(?:criterion\.condition|(?:example\.)?orderByClause|\w+\.(?:customSqlSegment|sqlSegment|sqlSelect|sqlSet))$/;
 
-/** Lists the uses of `${}` in a mapper file, and the faults that the file shows by itself. */
+/** Lists the uses of `${}` in a mapper file, its lazy properties, and the faults that the file shows by itself. */
 export function reportMapperFile(file: MapperFile, { properties }: ProjectSettings, report: Report): void {
   for (const { name, location } of file.substitutions) {
     if (!TRUSTED.test(name) && !properties.has(name.split(':')[0]!)) {
       report.add({ kind: 'substitution', location, what: `\${${name}}` });
     }
+  }
+  for (const node of descendantsOf([file.root])) {
+    if (node.kind !== 'element' || node.attributes.fetchType !== 'lazy' || !node.attributes.select) continue;
+    const what = `${node.attributes.property} is lazy, so it holds a promise`;
+    report.add({ kind: 'type', location: node.location, what, todo: 'Declare it as one, or remove fetchType.' });
   }
   const diagnostics = new Diagnostics();
   const { element: root } = expandCustomElements(file.root, file.namespace, { databaseId: undefined, diagnostics });

@@ -16,7 +16,9 @@ const PAGE_HELPER_KEY =
 
 /** Whether a source file may set MyBatis up. */
 export function isConfiguration(text: string): boolean {
-  return MENTIONS_MYBATIS.test(text) && CONFIGURES.test(text) && !text.includes('.generator.');
+  return (
+    MENTIONS_MYBATIS.test(text) && CONFIGURES.test(text) && !/import\s+[\w.]+\.mybatis(?:plus)?\.generator\./.test(text)
+  );
 }
 
 /**
@@ -39,10 +41,11 @@ export class JavaConfigurationReader {
     const { builder } = this;
     const code = this.#code;
     builder.hasUnknownConfigLocation ||= /setConfigLocation|SqlSessionFactoryBuilder/.test(code);
-    if (/\bnew\s+VendorDatabaseIdProvider\b/.test(code)) builder.result.vendorIds ??= new Map();
+    if (/DatabaseIdProvider\b/.test(code)) builder.result.vendorIds ??= new Map();
     for (const { 1: name, index } of code.matchAll(/\bnew\s+([\w.]+)\s*[(<]/g)) {
       const className = this.#fullName(name!);
       const isLibraryPlugin = /^com\.(?:baomidou|github\.pagehelper)\..*(?:Interceptor|\.PageHelper)$/.test(className);
+      if (className.endsWith('SqlSessionFactoryBean')) builder.factories.push(this.#locate(index));
       if (isLibraryPlugin) builder.plugin(className, this.#locate(index));
       else builder.result.constructed.add(className);
     }

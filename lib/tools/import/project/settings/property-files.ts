@@ -6,6 +6,7 @@ import { Diagnostics } from '../../../../errors/diagnostics.js';
 import type { SourceLocation } from '../../../../errors/source-location.js';
 import { decodeText, detectUnicode, readBytes } from '../../../../xml/file-text.js';
 import { normalizeLineBreaks } from '../../../../xml/line-counter.js';
+import type { Report } from '../report.js';
 
 /** One key of a YAML or properties file. The items of a list are joined by commas. */
 export interface Property {
@@ -24,8 +25,8 @@ const MAX_YAML_DEPTH = 100;
 const MAVEN_PROPERTY = /(?<![\w@])@([A-Za-z][\w.-]*)@/g;
 
 /** The documents of a YAML or properties file. A `@name@` becomes `${name}`, which Maven's properties then fill. */
-export function readPropertyDocuments(file: string, yaml: YamlModule): Property[][] {
-  const documents = file.endsWith('.properties') ? readProperties(file) : readYaml(file, yaml);
+export function readPropertyDocuments(file: string, yaml: YamlModule, report: Report): Property[][] {
+  const documents = file.endsWith('.properties') ? readProperties(file) : readYaml(file, yaml, report);
   return documents.map(withListsJoined);
 }
 
@@ -41,22 +42,27 @@ function readProperties(file: string): Property[][] {
   return documents;
 }
 
-function readYaml(file: string, yaml: YamlModule): Property[][] {
+function readYaml(file: string, yaml: YamlModule, report: Report): Property[][] {
   const lineCounter = new yaml.LineCounter();
   const locate = (offset = 0): SourceLocation => ({ file, line: lineCounter.linePos(offset).line });
-  const fault = (detail: string, offset?: number): Error =>
-    new ConfigurationError('MALFORMED_PROPERTIES', detail, { location: locate(offset) });
   const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, strict: false, lineCounter } as const;
   // YAML allows no value to start with `@`, and Maven has replaced them before Spring reads the file.
   const text = textOf(file).replace(MAVEN_PROPERTY, '$$\0$1\0');
   let count = 0;
   return yaml.parseAllDocuments(text, options).map((document) => {
-    // The parser's message may quote a password.
+    // Spring's parser accepts a little more than this one, so the rest is still read. The message may quote a password.
     const error = document.errors[0];
-    if (error !== undefined) throw fault(`This is not valid YAML (${error.code}).`, error.pos[0]);
+    if (error !== undefined) {
+      const what = `This is not valid YAML (${error.code}), so settings from here on may be missing.`;
+      report.add({ kind: 'setting', location: locate(error.pos[0]), what });
+    }
     const properties: Property[] = [];
     const visit = (node: unknown, key: string, depth: number): void => {
-      if (++count > MAX_YAML_NODES || depth > MAX_YAML_DEPTH) throw fault('The aliases of this file expand too far.');
+      if (++count > MAX_YAML_NODES || depth > MAX_YAML_DEPTH) {
+        throw new ConfigurationError('MALFORMED_PROPERTIES', 'The aliases of this file expand too far.', {
+          location: { file },
+        });
+      }
       if (yaml.isAlias(node)) visit(node.resolve(document), key, depth + 1);
       else if (yaml.isSeq(node)) node.items.forEach((item, index) => visit(item, `${key}[${index}]`, depth + 1));
       else if (yaml.isScalar(node)) {

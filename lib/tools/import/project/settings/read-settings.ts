@@ -15,6 +15,13 @@ import type { SpringEnvironment } from './spring-environment.js';
 import { SpringXmlReader } from './spring-xml.js';
 
 const REFERENCE = /\$\{([^${}:]+)/g;
+/** JDBC's product names, and the ids that projects give them. */
+const VENDORS: readonly (readonly [string, RegExp])[] = [
+  ['MySQL', /^mysql$/i],
+  ['MariaDB', /^mariadb$/i],
+  ['PostgreSQL', /^(?:postgres(?:ql)?|pg(?:sql)?)$/i],
+  ['SQLite', /^sqlite$/i],
+];
 
 /** Reads the settings from every kind of file. As in Spring, code and `mybatis-config.xml` win over properties. */
 export function readSettings(
@@ -41,6 +48,11 @@ export function readSettings(
   for (const file of chooseConfigFiles(xml.configurations, builder))
     readConfigXml(file, files.resources, builder, report);
 
+  if (result.vendorIds?.size === 0) guessVendorIds(xml.mappers, builder);
+  for (const location of builder.factories.length > 1 ? builder.factories : []) {
+    builder.note(location, 'This is one of several factories. The options have one data source, with all the mappers.');
+  }
+
   // The other properties are most often those of the connection.
   for (const name of result.properties.keys()) {
     if (!referenced.has(name) && !name.startsWith('org.apache.ibatis.parsing.')) result.properties.delete(name);
@@ -50,6 +62,20 @@ export function readSettings(
     result.settings.set('mapUnderscoreToCamelCase', true);
   }
   return result;
+}
+
+/** A provider whose ids could not be read most likely gives those that the mapper files use. */
+function guessVendorIds(mappers: readonly XmlFile[], builder: SettingsBuilder): void {
+  const { vendorIds } = builder.result;
+  const elements = descendantsOf(mappers.map(({ root }) => root)).filter((node) => node.kind === 'element');
+  for (const { attributes, location } of elements) {
+    const id = attributes.databaseId ?? /_databaseId\s*(?:[=!]=|n?eq)\s*["'](\w+)/.exec(attributes.test ?? '')?.[1];
+    const vendor = VENDORS.find(([, ids]) => ids.test(id ?? ''))?.[0];
+    if (vendor === undefined || vendorIds!.has(vendor)) continue;
+    vendorIds!.set(vendor, id!);
+    if (id !== vendor)
+      builder.note(location, `The databaseId of ${vendor} was taken to be "${id}". See mybatis-config.xml.`);
+  }
 }
 
 function referencesIn({ root }: XmlFile): string[] {

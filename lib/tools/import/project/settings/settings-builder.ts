@@ -2,7 +2,7 @@ import { SETTING_RULES } from '../../../../config/settings.js';
 import type { SourceLocation } from '../../../../errors/source-location.js';
 import { DEFAULT_SETTINGS } from '../../../../mapping/settings.js';
 import { PAGING_RULES } from '../../../../paging/paging-options.js';
-import type { OptionRule } from '../../../../support/option-rules.js';
+import { BOOLEAN, type OptionRule } from '../../../../support/option-rules.js';
 import { ProjectSettings } from '../project-settings.js';
 import type { Report } from '../report.js';
 import { itemsOf, relaxed } from './spring-environment.js';
@@ -47,6 +47,8 @@ export class SettingsBuilder {
   readonly result = new ProjectSettings();
   /** The places that name a `mybatis-config.xml`. */
   readonly configLocations: string[] = [];
+  /** Where a `SqlSessionFactoryBean` is made. */
+  readonly factories: SourceLocation[] = [];
   /** Code loads such a file, by a name that may not be among them. */
   hasUnknownConfigLocation = false;
 
@@ -75,6 +77,7 @@ export class SettingsBuilder {
     if (key === 'databaseid' && !value.includes('${')) this.result.databaseId = value;
     else if (/^object(?:wrapper)?factory$/.test(key)) this.objectFactory(key, value, location);
     else if (/^defaultscriptinglanguage(?:driver)?$/.test(key)) this.#language(value, location);
+    else if (key === 'lazyloadingenabled') this.#lazyLoading(value, location);
     else if (key === 'logimpl') this.#logImpl(value);
     else if (name === undefined) this.note(location, `${written} has no counterpart, and is left out.`);
     else if (name in DEFAULT_SETTINGS && !value.endsWith('.CompositeEnumTypeHandler')) {
@@ -127,6 +130,15 @@ export class SettingsBuilder {
 
   note(location: SourceLocation, what: string): void {
     this.report.add({ kind: 'setting', location, what });
+  }
+
+  /** In Java a getter hides the loading. Here the property would be a promise, which its class does not declare. */
+  #lazyLoading(value: string, location: SourceLocation): void {
+    if (valueFromText(BOOLEAN, value) !== true) return;
+    this.note(
+      location,
+      'lazyLoadingEnabled is left out, so nested selects load at once. A lazy property is a promise here.',
+    );
   }
 
   #logImpl(value: string): void {

@@ -27,7 +27,7 @@ const MAX_VALUE_LENGTH = 100_000;
 
 /** The form in which `map-underscore`, `mapUnderscore` and `MAP_UNDERSCORE` are one name. */
 export function relaxed(key: string): string {
-  return key.toLowerCase().replace(/[-_]/g, '');
+  return key.toLowerCase().replace(/[-_\s]/g, '');
 }
 
 /** The items of a list that is written with commas. */
@@ -66,6 +66,7 @@ export class SpringEnvironment {
       const names = `${document.profile ?? ''} ${conditionOf(document) ?? ''}`.match(/[\w.-]+/g) ?? [];
       for (const name of names) this.knownProfiles.add(name);
     }
+    if (!this.profiles.some((name) => this.knownProfiles.has(name))) this.#reportInactive(all);
   }
 
   get(key: string): ResolvedProperty | undefined {
@@ -109,6 +110,15 @@ export class SpringEnvironment {
     return { ...property, value, sources };
   }
 
+  /** The profile is often chosen when the application is started, where an import can't see it. */
+  #reportInactive(all: readonly Document[]): void {
+    for (const document of all.filter((each) => !this.#documents.includes(each))) {
+      const [, property] = [...document.properties].find(([key]) => OWN_KEY.test(key)) ?? [];
+      const what = `These settings were not taken, since the profile "${document.profile ?? conditionOf(document)}" is not active`;
+      if (property) this.report.add({ kind: 'setting', location: property.location, what, todo: 'Give --profile.' });
+    }
+  }
+
   #written(name: string, module: string): string | undefined {
     const holders = this.#documents.filter(({ properties }) => properties.has(relaxed(name)));
     const holder = holders.findLast((document) => document.module === module) ?? holders.at(-1);
@@ -134,7 +144,8 @@ export class SpringEnvironment {
   /** The documents of a file, each followed by those that it imports. */
   #read(file: ProjectFile, depth: number): Document[] {
     const profile = APPLICATION_FILE.exec(file.resource)?.[2];
-    const documents = this.report.attempt(file.path, () => readPropertyDocuments(file.path, this.yaml)) ?? [];
+    const documents =
+      this.report.attempt(file.path, () => readPropertyDocuments(file.path, this.yaml, this.report)) ?? [];
     return documents.flatMap((list) => {
       const properties = new Map(list.map((property) => [relaxed(property.key), property]));
       const document = { module: file.module, profile: depth === 0 ? profile : undefined, properties };

@@ -35,6 +35,7 @@ export class SpringXmlReader {
       if (name === 'property' && /^(?:jdbc)?url$/i.test(attributes.name ?? ''))
         this.builder.url(this.#valuesOf(element).join());
       if (name !== 'bean' || !FACTORY.test(attributes.class ?? '')) continue;
+      if (attributes.class!.endsWith('SqlSessionFactoryBean')) this.builder.factories.push(element.location);
       if (attributes.class!.startsWith('com.baomidou.')) this.builder.result.usesMybatisPlus = true;
       for (const property of propertiesOf(element)) this.#factoryProperty(property);
     }
