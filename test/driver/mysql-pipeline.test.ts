@@ -1,3 +1,4 @@
+import { raw } from 'nestjs-mybatis/core';
 import { beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { startProxy } from '../support/proxy.js';
@@ -20,9 +21,9 @@ describeDatabases('statements that share a round trip', ['mysql'], (db) => {
   const isRunning = (text: string) =>
     db.value('select id from information_schema.processlist where db = database() and info like ?', [`${text}%`]);
 
-  async function connect(parameters: string, options = {}) {
+  async function connect(parameters: string) {
     const proxy = await startProxy(db.url);
-    const client = await open({ url: `${proxy.url}?${parameters}`, pool: { max: 1 } }, XML, options);
+    const client = await open({ url: `${proxy.url}?${parameters}`, pool: { max: 1 } }, XML);
     const { transactions } = client.factory;
     const connectionId = await client.value('select connection_id()');
     const add = (sale: number) => client.template.insert('test.add', { sale });
@@ -41,7 +42,7 @@ describeDatabases('statements that share a round trip', ['mysql'], (db) => {
   it.each([
     [MULTI, [2, 2, 4, 3, 3, 3]],
     [`${MULTI}&useCompression=true`, [2, 2, 4, 3, 3, 3]],
-    ['', [2, 2, 5, 3, 12, 22]],
+    ['', [2, 2, 5, 3, 11, 22]],
     ['useCompression=true', [3, 4, 5, 12, 12, 22]],
     [`${MULTI}&pipelining=false`, [3, 4, 5, 12, 12, 22]],
   ])('with "%s" wait %j times', async (parameters, expected) => {
@@ -58,6 +59,67 @@ describeDatabases('statements that share a round trip', ['mysql'], (db) => {
     const waits: number[] = [];
     for (const work of workloads) waits.push(await proxy.countRoundTrips(work));
     expect(waits).toEqual(expected);
+  });
+
+  describe('after a transaction that began with a write', () => {
+    async function connectAndWrite() {
+      const client = await connect('');
+      await client.inTransaction(() => client.add(1));
+      return client;
+    }
+
+    it('send the next write with its BEGIN, and undo it if that fails', async () => {
+      const { inTransaction, proxy, add } = await connectAndWrite();
+      expect(await proxy.countRoundTrips(() => inTransaction(() => add(2)))).toBe(2);
+      proxy.replaceOnce('START TRANSACTION', 'START TRANSACTIOM');
+      expect(await failureOf(inTransaction(() => add(3)))).toMatchObject({ code: 'BAD_SQL' });
+      await add(4);
+      expect(await sales()).toEqual([1, 2, 4]);
+    });
+
+    it('keep the transaction after an error that selects have followed', async () => {
+      const { inTransaction, add, value } = await connectAndWrite();
+      await inTransaction(async () => {
+        await add(2);
+        const results = await Promise.all([settle(add(1)), value('select count(*) from line')]);
+        expect(results).toMatchObject([{ code: 'DUPLICATE_KEY' }, 2]);
+      });
+      expect(await sales()).toEqual([1, 2]);
+    });
+
+    it('commit a lone write in one round trip, or fail it', async () => {
+      const { inTransaction, proxy, add } = await connectAndWrite();
+      expect(await proxy.countRoundTrips(() => add(2))).toBe(1);
+      expect(await sales()).toEqual([1, 2]);
+      await inTransaction(() => add(3));
+      proxy.replaceOnce('SET autocommit = 1', 'SET autocommiX = 1');
+      await failureOf(add(4));
+      await add(5);
+      expect(await sales()).toEqual([1, 2, 3, 5]);
+    });
+
+    it('run every other kind of call under autocommit', async () => {
+      const { factory, template, inTransaction, run, add } = await connectAndWrite();
+      const inSession = async (executorType: 'BATCH' | 'REUSE', sale: number) => {
+        const session = factory.openSession({ executorType, autoCommit: true });
+        await session.insert('test.add', { sale });
+        await session.flushStatements();
+        await session.close();
+      };
+      const calls = [
+        (sale: number) => inSession('BATCH', sale),
+        (sale: number) => inSession('REUSE', sale),
+        (sale: number) => run('set @sold = sell(#{sale}), autocommit = @@autocommit', { sale }),
+        async (sale: number) => {
+          for await (const _ of template.selectCursor('test.rows', { sql: raw(`select sell(${sale})`) }));
+        },
+      ];
+      for (const [n, call] of calls.entries()) {
+        await inTransaction(() => add(10 + n));
+        await call(20 + n);
+        expect(await sales()).toContain(20 + n);
+      }
+    });
   });
 
   describe.each([MULTI, '', `${MULTI}&useServerPrepStmts=true`])('with "%s"', (parameters) => {

@@ -43,6 +43,24 @@ describeWithOwnServer('mysql', 'a server with unusual defaults', () => {
     expect(await db.column('select id from note where id = 3')).toEqual([]);
   });
 
+  it.each(['', 'allowMultiQueries=true'])(
+    'with "%s" notices that even if a select was sent along',
+    async (parameters) => {
+      const other = await db.connect();
+      await other.query("insert into note values (4, 'held')");
+      const { factory, run, value } = await open(`${db.url}?${parameters}`);
+      const work = async () => {
+        await run("insert into note values (5, 'lost')");
+        await Promise.allSettled([
+          value('select 1'),
+          run("insert into note values (4, 'waits')"),
+          value('select 1 from note'),
+        ]);
+      };
+      expect(await failureOf(factory.transactions.run(work))).toMatchObject({ code: 'TRANSACTION_ABORTED' });
+    },
+  );
+
   it('is reached through its socket', async () => {
     const socket = encodeURIComponent(await db.value('select @@socket'));
     const { port } = new URL(db.url);

@@ -42,7 +42,7 @@ export class Channel {
   #done: Done | undefined;
   #isCancellable = false;
   #isPrepared = false;
-  /** Each text of the round trip has a packet of its own, so a KILL stops only one of them. */
+  /** The user's statements of this round trip have a packet each, so a KILL stops only one of them. */
   #hasSeveralPackets = false;
   /** Only mysql2's own query can send a file for LOAD DATA LOCAL. */
   readonly #usesTextQuery: boolean;
@@ -101,17 +101,14 @@ export class Channel {
     else this.client.query('?', [sql], this.#onAnswer);
   }
 
-  /** Sends texts as `TextQuery` does. `onReply` gets each reply up to the first error, and `done` gets that error. */
-  sendAll(
-    texts: string[],
-    isJoined: boolean,
-    isCancellable: boolean,
-    onReply: (reply: Reply) => void,
-    done: Done,
-  ): void {
+  /**
+   * Sends texts as `TextQuery` does, of which the last `usersCount` are the user's. `onReply` gets each reply up to the
+   * first error, and `done` gets that error.
+   */
+  sendAll(texts: string[], isJoined: boolean, usersCount: number, onReply: (reply: Reply) => void, done: Done): void {
     let failure: DatabaseError | undefined;
-    if (!this.#start((error) => done(failure ?? error, NO_REPLY), isCancellable)) return;
-    this.#hasSeveralPackets = !isJoined && texts.length > 1;
+    if (!this.#start((error) => done(failure ?? error, NO_REPLY), usersCount > 0)) return;
+    this.#hasSeveralPackets = !isJoined && usersCount > 1;
     const query = new TextQuery(this.client, this.columns, texts, isJoined, (cause, reply, isLast) => {
       if (!this.#done) return;
       // What has run after the transaction's end counts as refused.

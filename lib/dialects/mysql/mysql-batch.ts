@@ -3,7 +3,7 @@ import { readInserts, type InsertShape } from './insert-shape.js';
 import { keyRows, type GivenKey, type KeyFinder } from './mysql-keys.js';
 import { CHUNK_BYTES, type MysqlPipeline } from './mysql-pipeline.js';
 import { AUTOCOMMIT_OFF } from './mysql-transaction.js';
-import { withValues } from './mysql-values.js';
+import { piecesOf, withValues } from './mysql-values.js';
 import { isPlain, type StatementRunner } from './statement-runner.js';
 import { SEPARATOR } from './text-query.js';
 
@@ -75,8 +75,8 @@ async function asOneInsert(
   const { rows, rowsStart, rowsEnd } = shape;
   const [head, tail] = [sql.slice(0, rowsStart), sql.slice(rowsEnd)];
   const offsets = placeholderOffsets.map((offset) => offset - rowsStart);
-  const rowsSql = { sql: sql.slice(rowsStart, rowsEnd), placeholderOffsets: offsets };
-  const texts = commands.map(({ values }) => withValues(rowsSql, values, session.quote, session.zone));
+  const pieces = piecesOf({ sql: sql.slice(rowsStart, rowsEnd), placeholderOffsets: offsets });
+  const texts = commands.map(({ values }) => withValues(pieces, values, session.quote, session.zone));
   const affectedRows = shape.maySkipRows || shape.replaces ? SUCCESS_NO_INFO : rows.length;
 
   const outcomes: Outcome[] = [];

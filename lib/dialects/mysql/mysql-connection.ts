@@ -9,7 +9,7 @@ import { runBatch } from './mysql-batch.js';
 import { MysqlCursor } from './mysql-cursor.js';
 import { MysqlPipeline } from './mysql-pipeline.js';
 import { describeStatements } from './describe-statements.js';
-import type { MysqlTransaction } from './mysql-transaction.js';
+import { AUTOCOMMIT_ON, type MysqlTransaction } from './mysql-transaction.js';
 import type { ServerSession } from './server-session.js';
 import { readServerStatus } from './server-status.js';
 import { isPlain, type StatementRunner } from './statement-runner.js';
@@ -79,16 +79,19 @@ export class MysqlConnection implements Connection {
   }
 
   execute(command: Command): Promise<Outcome> {
+    if (this.#transaction.needsAutocommitOn && this.executePipeline)
+      return this.executePipeline([command], undefined).then(onlyOutcome);
     return this.#statement(() => this.runner.execute(this.runner.toNative(command)));
   }
 
   executeBatch(commands: readonly Command[]): Promise<Outcome[]> {
     const pipeline = this.#session.config.allowMultiQueries ? this.#pipeline : undefined;
-    return this.#statement(() => runBatch(this.runner, pipeline, commands));
+    return this.#statement(() => this.#withAutocommit(() => runBatch(this.runner, pipeline, commands)));
   }
 
   openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor> {
     return this.#statement(async () => {
+      if (this.#transaction.needsAutocommitOn) await this.#channel.control(AUTOCOMMIT_ON);
       const native = this.runner.toNative(command);
       // Closing a cursor kills its statement, which must not undo a write.
       const canStream = native.kind === 'read' && isPlain(native) && !native.isCompound;
@@ -103,7 +106,7 @@ export class MysqlConnection implements Connection {
   }
 
   describe(text: ParameterizedSql): Promise<Description> {
-    return this.#call(() => describeStatements(this.#session, text));
+    return this.#call(() => this.#withAutocommit(() => describeStatements(this.#session, text)));
   }
 
   begin(mode: TransactionMode): Promise<void> {
@@ -140,7 +143,7 @@ export class MysqlConnection implements Connection {
   ping(): Promise<boolean> {
     return this.#call(async () => {
       const timer = setTimeout(() => this.destroy(), PING_TIMEOUT_MS);
-      const status = await readServerStatus(this.#channel).catch(() => undefined);
+      const status = await this.#withAutocommit(() => readServerStatus(this.#channel)).catch(() => undefined);
       clearTimeout(timer);
       if (!status) return false;
       this.#isOnWrongServer ||=
@@ -159,6 +162,11 @@ export class MysqlConnection implements Connection {
 
   #modeOf(mode: TransactionMode): TransactionMode {
     return this.#session.config.readOnly ? { ...mode, readOnly: true } : mode;
+  }
+
+  /** Turns autocommit on first, if the last transaction has left it off. */
+  #withAutocommit<T>(work: () => Promise<T>): Promise<T> {
+    return this.#transaction.needsAutocommitOn ? this.#channel.control(AUTOCOMMIT_ON).then(work) : work();
   }
 
   /** Starts a call, once the connection is free for it. */
@@ -199,4 +207,9 @@ export class MysqlConnection implements Connection {
     const cause = this.#channel.monitor.takeUnreported();
     return cause instanceof DeadlockError ? cause : error;
   }
+}
+
+function onlyOutcome({ outcomes, error }: PipelineResult): Outcome {
+  if (error) throw error;
+  return outcomes[0]!;
 }

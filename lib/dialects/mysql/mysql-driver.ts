@@ -14,6 +14,7 @@ import { connectError } from './mysql-errors.js';
 import { loadMysql2, watchForCommandSupport, type Client, type ClientError } from './mysql2.js';
 import { ServerSession } from './server-session.js';
 import { readServerStatus } from './server-status.js';
+import { SqlTemplates } from './sql-template.js';
 import { StatementRunner } from './statement-runner.js';
 import type { KillConnection } from './cancel-request.js';
 import { Channel } from './channel.js';
@@ -30,6 +31,7 @@ export class MysqlDriver implements Driver {
   readonly configFingerprint: string;
   readonly identity: DatabaseIdentity;
   #columns: ColumnReader | undefined;
+  readonly #templates = new SqlTemplates();
   readonly #attempts: ConnectAttempts;
   readonly #warnings = new Set<string>();
   /** The server had no TLS, so it is not asked for it again until a connection fails. */
@@ -54,7 +56,7 @@ export class MysqlDriver implements Driver {
       const session = new ServerSession(channel, this.config, status, this.#warnOnce);
       await session.setUp();
       channel.openKillConnection = () => this.#openKillConnection(channel.threadId, session.serverName);
-      return new MysqlConnection(new StatementRunner(session, TypedParameter));
+      return new MysqlConnection(new StatementRunner(session, TypedParameter, this.#templates));
     });
   }
 

@@ -1,13 +1,19 @@
 import type { Command, Outcome, PipelineResult } from '../../driver/command.js';
 import type { TransactionMode } from '../../driver/connection.js';
 import type { DatabaseError } from '../../errors/database-error.js';
-import type { SqlAnalysis } from '../../sql/sql-analysis.js';
 import type { Awaitable } from '../../support/awaitable.js';
-import { AUTOCOMMIT_OFF, openingOf } from './mysql-transaction.js';
-import { PipelineRules } from './pipeline-rules.js';
+import { AUTOCOMMIT_OFF, AUTOCOMMIT_ON, openingOf, SET_MARKER } from './mysql-transaction.js';
 import { isPlain, type NativeCommand, type StatementRunner } from './statement-runner.js';
 import type { Reply } from './reply.js';
 import { SEPARATOR } from './text-query.js';
+
+/** The commands that go in one round trip, from the first on. */
+interface Choice {
+  readonly natives: NativeCommand[];
+  readonly texts: string[];
+  /** There are none, because the first would be committed if BEGIN failed. */
+  waitsForBegin: boolean;
+}
 
 /** The commands of one round trip, and the server's answers up to the first error. */
 interface Trip {
@@ -22,13 +28,12 @@ const SYNTAX_ERROR = 1064;
 
 /**
  * Sends several commands in one round trip. With `allowMultiQueries` they are joined into one text, which the server
- * stops at its first error. Without it, each has a packet of its own and runs even after a failed BEGIN or a deadlock,
- * so only a select that leaves nothing behind may follow another statement.
+ * stops at its first error. Without it, each has a packet of its own and runs even after a failed BEGIN or a deadlock.
+ * So a write follows only a statement of our own, and only while autocommit is off.
  */
 export class MysqlPipeline {
   readonly #isJoined: boolean;
   readonly #isGalera: boolean;
-  readonly #rules = new WeakMap<SqlAnalysis, PipelineRules>();
 
   constructor(private readonly runner: StatementRunner) {
     this.#isJoined = runner.session.config.allowMultiQueries;
@@ -37,67 +42,73 @@ export class MysqlPipeline {
 
   /** As `Connection.executePipeline`. */
   run(commands: readonly Command[], begin: TransactionMode | undefined): Promise<PipelineResult> {
-    const { session, transaction } = this.runner;
-    const texts = begin ? openingOf(begin) : [];
-    let unconfirmed = texts.length;
-    const natives = begin || commands.length > 1 ? this.#addCommands(texts, commands, begin !== undefined) : [];
-    if (!begin && natives.length < 2) return this.#runAlone(commands[0]!, []);
-    const mayRunOn = this.#isJoined && this.#isGalera && natives.length > 1;
-    const turnsAutocommitOff = mayRunOn && (begin !== undefined || transaction.needsAutocommitOff);
-    if (turnsAutocommitOff) texts.splice(unconfirmed, 0, AUTOCOMMIT_OFF);
+    const { transaction } = this.runner;
+    const { channel } = this.runner.session;
+    const opening: string[] = begin ? openingOf(begin) : transaction.needsAutocommitOn ? [AUTOCOMMIT_ON] : [];
+    if (opening.length === 0 && commands.length === 1) return this.#runAlone(commands[0]!, []);
+    const inTransaction = begin !== undefined || transaction.state !== 'none';
+    const { natives, texts, waitsForBegin } = this.#choose(commands, begin !== undefined, inTransaction);
+    if (opening.length === 0 && natives.length < 2) return this.#runAlone(commands[0]!, []);
+
+    const mayRunOn = this.#isJoined && this.#isGalera && inTransaction && natives.length > 1;
+    // It stays off after the transaction, so that a write need not wait for the next BEGIN.
+    if (channel.autocommits && (waitsForBegin || mayRunOn)) opening.unshift(AUTOCOMMIT_OFF);
+    const needsMarker = !this.#isJoined && inTransaction && natives.length > 1 && !channel.autocommits;
+    if (needsMarker) opening.push(SET_MARKER);
+    let unconfirmed = opening.length;
 
     return new Promise((resolve) => {
       const replies: Reply[] = [];
       const onReply = (reply: Reply): void => {
         if (unconfirmed === 0) replies.push(reply);
-        else if (--unconfirmed === 0) transaction.afterBegin(begin!);
+        else if (--unconfirmed === 0 && begin) transaction.afterBegin(begin);
       };
-      session.channel.sendAll(texts, this.#isJoined, natives.length > 0, onReply, (error) => {
+      channel.sendAll(opening.concat(texts), this.#isJoined, natives.length, onReply, (error) => {
         if (unconfirmed > 0) {
-          // The isolation level would be left for the next transaction.
-          session.channel.destroy();
+          // That undoes what has run since, and drops an isolation level that was left for the next transaction.
+          if (transaction.state === 'none') channel.destroy();
+          else if (!this.#isJoined) channel.monitor.markLost(error);
           resolve({ outcomes: [], error });
         } else if (natives.length === 0) resolve(this.run(commands, undefined));
         // Galera reports a conflict at the end of the text, so any of the results may be from after the rollback.
-        else if (mayRunOn && session.channel.monitor.hasUnreportedConflict) resolve({ outcomes: [], error });
-        else resolve(this.#resultOf({ natives, replies: turnsAutocommitOff ? replies.slice(1) : replies, error }, []));
+        else if (mayRunOn && channel.monitor.hasUnreportedConflict) resolve({ outcomes: [], error });
+        else if (needsMarker && error) {
+          resolve(transaction.checkMarker(error).then(() => this.#resultOf({ natives, replies, error }, [])));
+        } else resolve(this.#resultOf({ natives, replies, error }, []));
       });
     });
   }
 
-  /** Adds the texts of the commands that may go in this round trip, and returns those commands. */
-  #addCommands(texts: string[], commands: readonly Command[], begins: boolean): NativeCommand[] {
+  #choose(commands: readonly Command[], begins: boolean, inTransaction: boolean): Choice {
     const { runner } = this;
+    const choice: Choice = { natives: [], texts: [], waitsForBegin: false };
     // On Galera, only a transaction can keep the statements after a conflict from being committed.
-    const stopsAtError = this.#isJoined && (!this.#isGalera || begins || runner.transaction.state !== 'none');
-    const natives: NativeCommand[] = [];
+    const stopsAtError = this.#isJoined && (!this.#isGalera || inTransaction);
     let room = Math.min(CHUNK_BYTES, runner.session.maxPacketBytes * 0.9);
-    for (const command of commands) {
-      let native: NativeCommand, rules: PipelineRules, text: string;
-      try {
-        native = runner.toNative(command);
+    try {
+      for (const command of commands) {
+        const native = runner.toNative(command);
         if (!isPlain(native) || runner.prepares(native) || runner.keys.needsFreshStep(command)) break;
-        rules = this.#rulesOf(native);
+        const { rules } = native.template;
         if (!rules.mayShare || (native.isCompound && this.#isGalera)) break;
-        if (!stopsAtError && texts.length > 0 && !isSafeAfterFailure(command, rules, natives.length === 0)) break;
-        text = runner.textOf(native);
+        if (!stopsAtError && choice.natives.length > 0) {
+          // A lock that it took after another's failure would stay.
+          if (command.writes || !rules.leavesNothing || command.analysis.locks) break;
+        } else if (!stopsAtError && begins && runner.session.channel.autocommits) {
+          choice.waitsForBegin = command.writes || !rules.leavesNothing;
+          if (choice.waitsForBegin) break;
+        }
+        const text = runner.textOf(native);
         room -= Buffer.byteLength(text) + SEPARATOR.length;
         if (room < 0) break;
-      } catch {
-        // The command fails in the same way once it is the first, and is run alone.
-        break;
+        choice.texts.push(text);
+        if (choice.natives.push(native) === commands.length) break;
+        if (!rules.mayBeFollowed || (command.keys && rules.hasSeveralRows)) break;
       }
-      texts.push(text);
-      if (natives.push(native) === commands.length) break;
-      if (!rules.mayBeFollowed || (command.keys && rules.hasSeveralRows)) break;
+    } catch {
+      // The command fails in the same way once it is the first, and is run alone.
     }
-    return natives;
-  }
-
-  #rulesOf(native: NativeCommand): PipelineRules {
-    let rules = this.#rules.get(native.command.analysis);
-    if (!rules) this.#rules.set(native.command.analysis, (rules = new PipelineRules(native)));
-    return rules;
+    return choice;
   }
 
   /** Adds the outcomes of the replies that have none yet. */
@@ -120,11 +131,6 @@ export class MysqlPipeline {
       return Promise.resolve({ outcomes, error });
     }
   }
-}
-
-/** A lock that is taken after a failed BEGIN goes with the connection. After another failure it would stay. */
-function isSafeAfterFailure({ writes, analysis }: Command, rules: PipelineRules, followsBegin: boolean): boolean {
-  return !writes && rules.leavesNothing && (followsBegin || !analysis.locks);
 }
 
 function withLast(outcomes: Outcome[], last: Promise<Outcome>): Promise<PipelineResult> {

@@ -8,13 +8,16 @@ import type { Channel } from './channel.js';
 
 /** This savepoint is set before a statement. If it is gone afterwards, the statement has ended the transaction. */
 const MARKER = 'mybatis_marker';
+/** It must come before statements that `checkMarker` may be asked about. */
+export const SET_MARKER = `SAVEPOINT ${MARKER}`;
 const NO_SUCH_SAVEPOINT = 1305;
 /** If the transaction is gone after one of these, the server rolled it back. */
 const ROLLBACK_CODES: readonly unknown[] = ['SERIALIZATION_FAILURE', 'LOCK_TIMEOUT'];
 
 /** After it, the server commits nothing by itself, even if it has rolled the transaction back. */
 export const AUTOCOMMIT_OFF = 'SET autocommit = 0';
-const AUTOCOMMIT_ON = 'SET autocommit = 1';
+/** It would commit an open transaction. */
+export const AUTOCOMMIT_ON = 'SET autocommit = 1';
 
 /** The statements that begin a transaction. */
 export function openingOf({ isolation, readOnly }: TransactionMode): [string, ...string[]] {
@@ -28,7 +31,8 @@ export class MysqlTransaction {
   readonly #monitor: TransactionMonitor;
   readonly #warnOnce: (message: string) => void;
   readonly #isGalera: boolean;
-  readonly #mayJoin: boolean;
+  /** Autocommit may stay off after a transaction, since a statement can turn it on in its own round trip. */
+  readonly #mayLeaveAutocommitOff: boolean;
   #mode: TransactionMode | undefined;
   #hasWrites = false;
   /** A statement that may commit has been sent, and what it did is not known yet. */
@@ -37,9 +41,9 @@ export class MysqlTransaction {
   /** The open savepoints, oldest first. */
   #savepoints: string[] = [];
 
-  constructor({ channel, warnOnce, status, config, mayPipeline }: ServerSession) {
+  constructor({ channel, warnOnce, status, mayPipeline }: ServerSession) {
     this.#isGalera = status.isGalera;
-    this.#mayJoin = mayPipeline && config.allowMultiQueries;
+    this.#mayLeaveAutocommitOff = mayPipeline;
     this.#channel = channel;
     this.#monitor = channel.monitor;
     this.#warnOnce = warnOnce;
@@ -68,6 +72,11 @@ export class MysqlTransaction {
     return this.#isGalera && this.#mode !== undefined && this.#channel.autocommits;
   }
 
+  /** Whether `AUTOCOMMIT_ON` must come before any statement but a BEGIN, because the last transaction left it off. */
+  get needsAutocommitOn(): boolean {
+    return this.#mode === undefined && !this.#channel.autocommits;
+  }
+
   begin(mode: TransactionMode): Promise<void> {
     const [first, second] = openingOf(mode);
     return second ? this.#channel.control(first).then(() => this.#start(second, mode)) : this.#start(first, mode);
@@ -81,9 +90,8 @@ export class MysqlTransaction {
 
   commit(): Promise<void> {
     if (this.#mode) this.#monitor.expected = 'may-end';
-    const sql = this.#isGalera && this.#mayJoin && !this.#channel.autocommits ? `COMMIT;${AUTOCOMMIT_ON}` : 'COMMIT';
     return new Promise((resolve, reject) => {
-      this.#channel.sendControl(sql, (error) => {
+      this.#channel.sendControl('COMMIT', (error) => {
         if (!error) return resolve(this.#afterEnd());
         this.#monitor.markLost(error);
         reject(error);
@@ -121,6 +129,14 @@ export class MysqlTransaction {
     this.#savepoints.splice(this.#savepoints.lastIndexOf(name) + 1);
   }
 
+  /**
+   * Finds out whether an error has ended the transaction, when another statement has run since. Without autocommit, that
+   * statement would have begun a new one, so the status flags don't tell.
+   */
+  async checkMarker(error: DatabaseError): Promise<void> {
+    if (!(await this.#releaseMarker().catch(() => false))) this.#monitor.markLost(error);
+  }
+
   /** Notes a plain write that succeeded. */
   afterWrite(): void {
     if (this.#mode) this.#hasWrites = true;
@@ -130,7 +146,7 @@ export class MysqlTransaction {
   async beforeCheckedStatement(): Promise<void> {
     if (!this.#mode) return;
     if (this.#channel.autocommits) await this.#channel.control(AUTOCOMMIT_OFF);
-    await this.#channel.control(`SAVEPOINT ${MARKER}`);
+    await this.#channel.control(SET_MARKER);
     this.#isCheckPending = true;
     this.#monitor.expected = 'may-end';
   }
@@ -171,7 +187,7 @@ export class MysqlTransaction {
     this.#mode = undefined;
     this.#hasWrites = this.#isCheckPending = this.#wasEnded = false;
     this.#savepoints.length = 0;
-    if (this.#channel.autocommits && !this.#channel.isInTransaction) return undefined;
+    if (!this.#channel.isInTransaction && (this.#mayLeaveAutocommitOff || this.#channel.autocommits)) return undefined;
     return this.#restoreAutocommit().catch(() => this.#channel.destroy());
   }
 

@@ -26,26 +26,33 @@ export const quoteWithoutBackslashes: Quote = (text) => `'${text.includes("'") ?
 export const quoteForAnyMode: Quote = (text) =>
   MODE_DEPENDENT.test(text) ? `_utf8mb4 X'${Buffer.from(text).toString('hex')}'` : quoteWithoutBackslashes(text);
 
-/** The SQL with a literal in place of each placeholder. */
+/** The SQL before, between and after the placeholders. */
+export function piecesOf({ sql, placeholderOffsets }: ParameterizedSql): string[] {
+  const pieces: string[] = [];
+  let from = 0;
+  let space = '';
+  for (const offset of placeholderOffsets) {
+    // Spaces keep a literal from merging with its neighbours, but a space after `--` would start a comment.
+    const before = sql[offset - 1];
+    pieces.push(space + sql.slice(from, offset) + (before === '-' || isSeparator(before) ? '' : ' '));
+    space = isSeparator(sql[offset + 1]) ? '' : ' ';
+    from = offset + 1;
+  }
+  pieces.push(space + sql.slice(from));
+  return pieces;
+}
+
+/** The SQL with a literal between each two of its pieces. */
 export function withValues(
-  { sql, placeholderOffsets }: ParameterizedSql,
+  pieces: readonly string[],
   values: readonly (SqlValue | Variable)[],
   quote: Quote,
   zone: TimeZone,
 ): string {
-  let text = '';
-  let from = 0;
-  for (let index = 0; index < placeholderOffsets.length; index++) {
-    const offset = placeholderOffsets[index]!;
-    text += sql.slice(from, offset);
-    // Spaces keep a literal from merging with its neighbours, but a space after `--` would start a comment.
-    const before = sql[offset - 1];
-    if (before !== '-' && !isSeparator(before)) text += ' ';
-    text += literalOf(values[index]!, quote, zone);
-    if (!isSeparator(sql[offset + 1])) text += ' ';
-    from = offset + 1;
-  }
-  return from === 0 ? sql : text + sql.slice(from);
+  let text = pieces[0]!;
+  for (let index = 1; index < pieces.length; index++)
+    text += literalOf(values[index - 1]!, quote, zone) + pieces[index]!;
+  return text;
 }
 
 function isSeparator(character: string | undefined): boolean {
@@ -58,6 +65,7 @@ export function literalOf(value: SqlValue | Variable, quote: Quote, zone: TimeZo
   if (typeof value === 'number' || typeof value === 'bigint') return `${value}`;
   if (typeof value === 'boolean') return value ? '1' : '0';
   if (value === null) return 'NULL';
+  if (value instanceof Date) return `'${formatted(value, zone)}'`;
   if (value instanceof SqlDecimal) return value.digits;
   if (value instanceof Variable) return value.name;
   if (isUint8Array(value)) return `X'${Buffer.from(value.buffer, value.byteOffset, value.length).toString('hex')}'`;
@@ -84,6 +92,10 @@ function timestampOf(value: object, zone: TimeZone): string {
     const detail = 'MySQL has no arrays. Use <foreach> for a list of values, or typeHandler="json" for one JSON value.';
     throw new ConversionError('INVALID_PARAMETER', detail);
   }
-  const text = zone.formatExactly(value);
+  return formatted(value, zone);
+}
+
+function formatted(date: Date, zone: TimeZone): string {
+  const text = zone.formatExactly(date);
   return text.endsWith('.000') ? text.slice(0, -4) : text;
 }

@@ -2,7 +2,6 @@ import type { SqlAnalysis } from '../../sql/sql-analysis.js';
 import { isInLineComment } from '../../sql/lexical-state.js';
 import { SqlLexer } from '../../sql/sql-lexer.js';
 import { readInserts } from './insert-shape.js';
-import type { NativeCommand } from './statement-runner.js';
 
 /** An error of one of these is always reported. DO turns some into warnings, even if they end the transaction. */
 const VERB = /^(?:SELECT|WITH|INSERT|REPLACE|UPDATE|DELETE)$/i;
@@ -38,10 +37,10 @@ export class PipelineRules {
   #leavesNothing: boolean | undefined;
   #hasSeveralRows: boolean | undefined;
 
-  constructor({ sql, command }: NativeCommand) {
+  constructor(sql: string, analysis: SqlAnalysis) {
     this.#sql = sql;
-    this.#analysis = command.analysis;
-    const lexer = new SqlLexer(sql, command.analysis.syntax);
+    this.#analysis = analysis;
+    const lexer = new SqlLexer(sql, analysis.syntax);
     while (lexer.next() === 'comment' || (sql[lexer.start] === '(' && lexer.end < sql.length));
     this.mayShare = VERB.test(sql.slice(lexer.start, lexer.end));
   }

@@ -3,19 +3,20 @@ import { DatabaseError } from '../../errors/database-error.js';
 import type { StatementKind } from '../../sql/sql-syntax.js';
 import type { SqlValue } from '../../types/sql-value.js';
 import type { Command, Outcome, OutputParameter } from '../../driver/command.js';
-import { toNativeSql, type NativeSql } from '../../driver/jdbc-escapes.js';
+import type { NativeSql } from '../../driver/jdbc-escapes.js';
 import { statementCancelled, UNEQUAL_PARAMETERS } from './mysql-errors.js';
 import { KeyFinder, obviousKeys, type KeyStep } from './mysql-keys.js';
 import { AUTOCOMMIT_OFF, MysqlTransaction } from './mysql-transaction.js';
 import { literalOf, parameterOf, quoteForAnyMode, Variable, withValues } from './mysql-values.js';
-import { RowCounts } from './row-counts.js';
 import type { ServerSession } from './server-session.js';
+import type { SqlTemplate, SqlTemplates } from './sql-template.js';
 import type { Done, Channel } from './channel.js';
 import type { Reply } from './reply.js';
 
 /** A command without its JDBC escapes. */
 export interface NativeCommand extends NativeSql {
   readonly command: Command;
+  readonly template: SqlTemplate;
   readonly kind: StatementKind;
   /** It may hold several statements. */
   readonly isCompound: boolean;
@@ -35,11 +36,11 @@ export class StatementRunner {
   readonly transaction: MysqlTransaction;
   readonly keys: KeyFinder;
   readonly #channel: Channel;
-  readonly #rowCounts = new RowCounts();
 
   constructor(
     readonly session: ServerSession,
     private readonly types: TypedParameter,
+    private readonly templates: SqlTemplates,
   ) {
     this.transaction = new MysqlTransaction(session);
     this.keys = new KeyFinder(session);
@@ -47,9 +48,10 @@ export class StatementRunner {
   }
 
   toNative(command: Command): NativeCommand {
-    const { sql, placeholderOffsets, returnsValue } = toNativeSql(command, this.session.syntax);
-    const isCompound = this.session.config.allowMultiQueries && sql.includes(';');
-    return { sql, placeholderOffsets, returnsValue, command, isCompound, kind: command.analysis.kind };
+    const template = this.templates.of(command, this.session.syntax);
+    const { sql, placeholderOffsets, returnsValue } = template.native;
+    const isCompound = this.session.config.allowMultiQueries && template.hasSemicolon;
+    return { sql, placeholderOffsets, returnsValue, command, template, isCompound, kind: command.analysis.kind };
   }
 
   execute(native: NativeCommand): Promise<Outcome> {
@@ -83,11 +85,11 @@ export class StatementRunner {
 
   /** The SQL with its values in it. */
   textOf(native: NativeCommand, given: readonly (SqlValue | Variable)[] = native.command.values): string {
-    const values = this.#rowCounts.asNumbers(native.command.analysis, given);
+    const values = native.template.rowCounts.asNumbers(given);
     const { quote, zone } = this.session;
     const isSafe = !native.isCompound || isReadOrWrite(native.kind) || !native.command.analysis.mayChangeSyntax;
     const sent = native.returnsValue ? values.slice(1) : values;
-    return this.session.checkSize(withValues(native, sent, isSafe ? quote : quoteForAnyMode, zone));
+    return this.session.checkSize(withValues(native.template.pieces, sent, isSafe ? quote : quoteForAnyMode, zone));
   }
 
   async #insertOnGalera(native: NativeCommand): Promise<Outcome> {
@@ -98,12 +100,12 @@ export class StatementRunner {
 
   #sendPlain(native: NativeCommand, done: Done): void {
     if (!this.prepares(native)) return this.#channel.send(this.textOf(native), undefined, done);
-    const values = this.#rowCounts.asNumbers(native.command.analysis, native.command.values);
+    const values = native.template.rowCounts.asNumbers(native.command.values);
     const parameters = values.map((value) => parameterOf(value, this.types, this.session.zone));
     this.#channel.send(native.sql, parameters, (error, reply) => {
       if (!CANNOT_PREPARE.includes(error?.vendorCode)) return done(error, reply);
       const { quote, zone } = this.session;
-      this.#channel.send(withValues(native, values, quote, zone), undefined, done);
+      this.#channel.send(withValues(native.template.pieces, values, quote, zone), undefined, done);
     });
   }
 
