@@ -2,6 +2,9 @@
 export const MINUTE_MS = 60_000;
 /** A day in milliseconds. */
 export const DAY_MS = 86_400_000;
+const HOUR_MS = 3_600_000;
+/** What each digit of a second's fraction is worth. */
+const DIGIT_MS = [100, 10, 1];
 
 /** The calendar repeats after 400 years. */
 const CYCLE_YEARS = 400;
@@ -59,13 +62,17 @@ function daysIn(year: number, month: number): number {
 /** Reads the three forms that nearly every cell has, without allocating: a day, a second, a millisecond. Else NaN. */
 export function readCommonClock(text: string): number {
   const { length } = text;
-  if ((length !== 10 && length !== 19 && length !== 23) || text[4] !== '-' || text[7] !== '-') return NaN;
+  if (length === 19) return readSecond(text);
+  if (length === 23) return text[19] === '.' ? readSecond(text) + pairAt(text, 20) * 10 + digitAt(text, 22) : NaN;
+  if (length !== 10 || text[4] !== '-' || text[7] !== '-') return NaN;
+  return clockOf(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8));
+}
+
+/** Reads the first 19 characters as `2024-02-29 10:15:30`. */
+function readSecond(text: string): number {
+  if (text[4] !== '-' || text[7] !== '-' || text[10] !== ' ' || text[13] !== ':' || text[16] !== ':') return NaN;
   const year = pairAt(text, 0) * 100 + pairAt(text, 2);
-  if (length === 10) return clockOf(year, pairAt(text, 5), pairAt(text, 8));
-  if (text[10] !== ' ' || text[13] !== ':' || text[16] !== ':') return NaN;
-  const clock = clockOf(year, pairAt(text, 5), pairAt(text, 8), pairAt(text, 11), pairAt(text, 14), pairAt(text, 17));
-  if (length === 19) return clock;
-  return text[19] === '.' ? clock + pairAt(text, 20) * 10 + digitAt(text, 22) : NaN;
+  return clockOf(year, pairAt(text, 5), pairAt(text, 8), pairAt(text, 11), pairAt(text, 14), pairAt(text, 17));
 }
 
 function digitAt(text: string, index: number): number {
@@ -79,6 +86,22 @@ function pairAt(text: string, index: number): number {
 
 /** Reads a date or a timestamp as SQL or ISO 8601 writes it. */
 export function readDateText(text: string): DateText | undefined {
+  return readUsualTimestamp(text) ?? readAnyDateText(text);
+}
+
+/** Reads `2024-02-29 10:15:30.25+08`, with any fraction and an optional offset in hours, without a regular expression. */
+function readUsualTimestamp(text: string): DateText | undefined {
+  const sign = text.length >= 22 ? text[text.length - 3] : undefined;
+  const end = sign === '+' || sign === '-' ? text.length - 3 : text.length;
+  if (end !== 19 && (end < 21 || text[19] !== '.')) return undefined;
+  let clock = readSecond(text);
+  for (let at = 20; at < end; at++) clock += digitAt(text, at) * (DIGIT_MS[at - 20] ?? 0);
+  const offset = end === text.length ? undefined : pairAt(text, end + 1) * (sign === '-' ? -HOUR_MS : HOUR_MS);
+  if (Number.isNaN(clock + (offset ?? 0))) return undefined;
+  return { clock, offset, microseconds: text.slice(23, end) };
+}
+
+function readAnyDateText(text: string): DateText | undefined {
   const match = DATE_TIME.exec(text);
   if (match === null) return undefined;
   const [, year, month, day, hour = 0, minute = 0, second = 0, fraction = '', offset, era] = match;
@@ -128,7 +151,7 @@ export function writeClock(clock: number): string {
   const days = Math.floor(clock / DAY_MS);
   const { year, month, day } = calendarDayOf(days);
   const time = (clock - days * DAY_MS) | 0;
-  const hour = (time / 3_600_000) | 0;
+  const hour = (time / HOUR_MS) | 0;
   const minute = ((time / MINUTE_MS) | 0) % 60;
   const second = ((time / 1000) | 0) % 60;
   const milli = time % 1000;
