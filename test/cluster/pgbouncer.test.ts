@@ -6,6 +6,7 @@ import { startPgBouncer } from '../support/clusters.js';
 import { createDatabase, type TestDatabase } from '../support/databases.js';
 import { temporaryFolder } from '../support/files.js';
 import { observe, type Observer } from '../support/observer.js';
+import { startProxy } from '../support/proxy.js';
 import { describeWithOwnServer } from '../support/servers.js';
 
 const XML = `
@@ -147,6 +148,29 @@ describeWithOwnServer('pgbouncer', 'PgBouncer in transaction mode', () => {
     const isolation = () => sql.value('show transaction_isolation');
     expect(await sql.transaction(isolation, { isolation: 'SERIALIZABLE' })).toBe('serializable');
     expect(sql.logger.lines.warn).toEqual([]);
+  });
+
+  it('keeps no prepared statement, and sends statements that wait together in one round trip', async () => {
+    const proxy = await startProxy(url);
+    const sql = await connect({ url: `${proxy.url}?currentSchema=a&prepareThreshold=1`, pool: { max: 1 } });
+    const add = (id) => sql.write('insert into note (id) values (#{id})', { id });
+    for (let id = 1; id <= 4; id++) await add(id);
+    const addMore = () => sql.transaction(() => Promise.all([5, 6, 7, 8].map(add)));
+    expect(await proxy.countRoundTrips(addMore)).toBe(3);
+    expect(await bodies('a')).toHaveLength(8);
+  });
+
+  it.each([
+    ['BEGIN', 'BEGUN'],
+    ['SET LOCAL', 'SET LOKAL'],
+  ])('writes nothing if the server refuses the %s that starts a transaction', async (text, fault) => {
+    const proxy = await startProxy(url);
+    const sql = await connect({ url: `${proxy.url}?currentSchema=a`, pool: { max: 1 } });
+    await sql.value('select 1');
+    proxy.replaceOnce(text, fault);
+    const adding = sql.transaction(() => sql.write("insert into a.note (body) values ('lost')"));
+    await expect(adding).rejects.toMatchObject({ code: 'BAD_SQL' });
+    expect(await bodies('a')).toEqual([]);
   });
 
   it.each(['create temp table note (body text)', 'select pg_advisory_lock(1)', 'prepare one as select 1'])(

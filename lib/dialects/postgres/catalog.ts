@@ -1,10 +1,11 @@
 import type { ResultSet } from '../../types/result-set.js';
 import type { KeyCandidate } from '../../driver/generated-keys.js';
+import type { Awaitable } from '../../support/awaitable.js';
 import { boundedCache } from '../../support/bounded-cache.js';
 import type { Reply } from './exchange.js';
 import type { Field } from './pg.js';
-import { decodeRows, toColumn } from './postgres-columns.js';
-import { PLAIN_TYPES } from './type-ids.js';
+import { decodeRows, type PostgresColumn, toColumn } from './postgres-columns.js';
+import { ITEM_OF, PLAIN_TYPES } from './type-ids.js';
 import type { PostgresClient } from './postgres-client.js';
 
 /** An array of a domain counts as one of the domain's base type. */
@@ -25,6 +26,8 @@ const FIND_PROCEDURE = `SELECT FROM pg_catalog.pg_proc proc
   WHERE proc.prokind = 'p' AND proc.proname = parts[cardinality(parts)]::name
     AND COALESCE(space.nspname = parts[cardinality(parts) - 1]::name, pg_catalog.pg_function_is_visible(proc.oid))`;
 
+/** Lower numbers belong to the server's built-in types. */
+const FIRST_OWN_TYPE = 16_384;
 const MAX_ENTRIES = 200;
 /** Another connection may alter a table, and behind a pooler even the server may change. */
 const MAX_AGE_MS = 10_000;
@@ -37,20 +40,21 @@ export class Catalog {
   /** For each type, the type of its items, or 0 if it is no array. */
   readonly #elementTypes = boundedCache<number, number>(MAX_ENTRIES);
   readonly #tables = boundedCache<number, TableColumns>(MAX_ENTRIES);
+  readonly #usedTables = new Set<number>();
+  /** Equal descriptions give the same array of fields. */
+  readonly #columns = new WeakMap<readonly Field[], readonly PostgresColumn[]>();
   #expiresAt = 0;
 
   constructor(private readonly client: PostgresClient) {}
 
-  async toResultSet({ fields = [], rows }: Reply): Promise<ResultSet> {
-    const columns = [];
-    for (const field of fields) {
-      const elementType = PLAIN_TYPES.has(field.dataTypeID) ? undefined : await this.#elementTypeOf(field.dataTypeID);
-      columns.push(toColumn(field, elementType));
-    }
-    return { columns, rows: decodeRows(columns, rows) };
+  toResultSet(reply: Reply): Awaitable<ResultSet> {
+    const { fields = [], rows } = reply;
+    const columns = this.#columns.get(fields);
+    return columns === undefined ? this.#withNewColumns(fields, rows) : { columns, rows: decodeRows(columns, rows) };
   }
 
-  async toKeyCandidates(fields: readonly Field[]): Promise<KeyCandidate[]> {
+  /** Undefined if that takes a look into the catalog, which a failed transaction does not allow. */
+  async toKeyCandidates(fields: readonly Field[]): Promise<KeyCandidate[] | undefined> {
     this.#dropExpired();
     const candidates: KeyCandidate[] = [];
     const seen = new Set<string>();
@@ -58,13 +62,28 @@ export class Catalog {
       // A column that is returned twice is still one candidate. System columns have numbers below 1.
       const isNew = tableID !== 0 && columnID > 0 && !seen.has(`${tableID}.${columnID}`);
       seen.add(`${tableID}.${columnID}`);
+      let column = isNew ? this.#tables.get(tableID)?.get(columnID) : undefined;
+      if (isNew) this.#usedTables.add(tableID);
       // A column that is not known has been added since the table was looked up.
-      const column = isNew
-        ? (this.#tables.get(tableID)?.get(columnID) ?? (await this.#loadTable(tableID)).get(columnID))
-        : undefined;
+      if (isNew && column === undefined) {
+        if (this.client.status === 'E') return undefined;
+        column = this.#keepTable(tableID, await this.client.query(LIST_COLUMNS, String(tableID))).get(columnID);
+      }
       candidates.push({ name, ...column });
     }
     return candidates;
+  }
+
+  /** Has the next round trip look the tables in use up again if they are getting old, so that no insert waits for that. */
+  refreshAhead(): void {
+    if (this.#usedTables.size === 0 || this.client.status !== 'I') return;
+    if (performance.now() < this.#expiresAt - MAX_AGE_MS / 2) return;
+    for (const id of this.#usedTables) {
+      const request = { text: LIST_COLUMNS, values: [String(id)], asText: true };
+      this.client.sendAhead(request, (reply) => reply && this.#keepTable(id, reply));
+    }
+    this.#expiresAt = 0;
+    this.#dropExpired();
   }
 
   /** `name` is as the SQL has it: quoted or not, with or without a schema. */
@@ -82,21 +101,37 @@ export class Catalog {
     if (now < this.#expiresAt) return;
     this.#expiresAt = now + MAX_AGE_MS;
     this.#tables.clear();
-    this.#elementTypes.clear();
+    this.#usedTables.clear();
+    if (this.client.localSettings) this.#elementTypes.clear();
   }
 
-  async #elementTypeOf(type: number): Promise<number | undefined> {
-    this.#dropExpired();
-    let elementType = this.#elementTypes.get(type);
-    if (elementType === undefined) {
-      elementType = Number((await this.client.query(FIND_ELEMENT_TYPE, String(type))).rows[0]?.[0] ?? 0);
-      this.#elementTypes.set(type, elementType);
+  async #withNewColumns(fields: readonly Field[], rows: unknown[][]): Promise<ResultSet> {
+    const columns: PostgresColumn[] = [];
+    let isLasting = true;
+    for (const [index, field] of fields.entries()) {
+      const type = field.dataTypeID;
+      // Behind a pooler the server may change, and the numbers of the application's own types with it.
+      const mayChange = type >= FIRST_OWN_TYPE && this.client.localSettings !== undefined;
+      if (mayChange) this.#dropExpired();
+      const cell = PLAIN_TYPES.has(type) ? '' : rows.find((row) => row[index] !== null)?.[index];
+      // A failed transaction allows no question, and without a cell the answer makes no difference.
+      const isLeftOpen = cell === undefined && this.client.status === 'E';
+      isLasting &&= !mayChange && !isLeftOpen;
+      const isPlain = isLeftOpen || isNoArray(cell);
+      const elementType = isPlain ? 0 : (ITEM_OF[type] ?? this.#elementTypes.get(type) ?? (await this.#loadType(type)));
+      columns.push(toColumn(field, elementType || undefined));
     }
-    return elementType || undefined;
+    if (isLasting) this.#columns.set(fields, columns);
+    return { columns, rows: decodeRows(columns, rows) };
   }
 
-  async #loadTable(id: number): Promise<TableColumns> {
-    const { rows } = await this.client.query(LIST_COLUMNS, String(id));
+  async #loadType(type: number): Promise<number> {
+    const elementType = Number((await this.client.query(FIND_ELEMENT_TYPE, String(type))).rows[0]?.[0] ?? 0);
+    this.#elementTypes.set(type, elementType);
+    return elementType;
+  }
+
+  #keepTable(id: number, { rows }: Reply): TableColumns {
     const columns = new Map(
       rows.map(([number, ...flags]) => {
         const [isGenerated, isPrimary, hasDefault] = flags.map((flag) => flag === 't');
@@ -106,4 +141,9 @@ export class Catalog {
     this.#tables.set(id, columns);
     return columns;
   }
+}
+
+/** The text of an array starts with its items or with its bounds. */
+function isNoArray(cell: unknown): boolean {
+  return typeof cell === 'string' && !/^[{[]/.test(cell);
 }

@@ -1,7 +1,9 @@
 import { SessionError } from '../../errors/session-error.js';
 import type { MybatisError } from '../../errors/mybatis-error.js';
-import type { EncodedValue, Field, PgProtocol } from './pg.js';
+import type { EncodedValue, Field } from './pg.js';
 import { isServerError, statementError } from './postgres-errors.js';
+import type { MessageWriter } from './protocol/message-writer.js';
+import type { RowReader } from './protocol/row-reader.js';
 import type { SessionEffect } from './session-effect.js';
 
 /** One statement, as the protocol takes it. */
@@ -11,22 +13,39 @@ export interface Request {
   readonly types?: readonly number[];
   readonly values?: readonly EncodedValue[];
   readonly effect?: SessionEffect | undefined;
-  /** The name under which the server keeps it, and whether the server has it already. */
-  readonly name?: string;
-  readonly isPrepared?: boolean;
+  /** Set if the server is to keep it. */
+  prepared?: PreparedStatement | undefined;
+  /** The driver has added RETURNING to it. */
+  readonly returnsKeys?: boolean;
+  /** It is one of many writes with the same SQL, which may all have the same plan. */
+  readonly isInBatch?: boolean;
+  /** All its cells are to stay the server's text. */
+  readonly asText?: boolean;
   /** The server describes its columns, and does not run it. */
   readonly describeOnly?: boolean;
-  /** The driver has added it around the caller's requests. It needs no description and no check of its strings. */
+  /** The driver has added it around the caller's requests. It needs no check of its strings. */
   readonly isAdded?: boolean;
+  /** It is known to return no rows, so it needs no description. */
+  readonly hasNoRows?: boolean;
   /** The server answers it at once, and not only when the later requests have run too. */
   readonly flushes?: boolean;
 }
 
-/** What the server answered to one request. */
-export interface Reply {
+/** A statement that the server keeps under a name. The exchange that first sends it has it parsed. */
+export interface PreparedStatement {
+  readonly name: string;
+  isOnServer: boolean;
+  /** It is no longer kept, so a request that has it is sent like any other. */
+  isDropped: boolean;
+  /** The server does not have it, or it may no longer fit its tables. It must be dropped. */
+  onStale(isMissing: boolean): void;
+}
+
+/** What the server answered to one request. Numbers and booleans are raw cells already, and the rest is text. */
+export interface Reply<Cell = unknown> {
   /** Undefined for a statement that returns no rows. */
   readonly fields: readonly Field[] | undefined;
-  readonly rows: (string | null)[][];
+  readonly rows: Cell[][];
   /** For a request that is only described: the type that the server has given each parameter. */
   readonly parameterTypes: readonly number[] | undefined;
   /** Such as `UPDATE 3`. */
@@ -49,41 +68,46 @@ export const ROLLBACK: Request = { text: 'ROLLBACK', effect: { kind: 'end' } };
 /** With backslash escapes it reads as `true`. The server quotes it in either error, in any language. */
 const CHECK_WORD = String.raw`tru\145`;
 
-/**
- * One round trip, as a query object of pg's client. Its statements run in order, up to the first that fails; outside a
- * transaction they commit together. Cells stay the server's text, so pg's global type parsers play no part.
- */
+/** From its sixth run on, the server may give a statement a plan that ignores the values. */
+const MAX_RUNS_PER_PARSE = 5;
+const MISSING_STATEMENT = '26000';
+/** The errors that a kept statement may get from a changed table or type. */
+const MAY_BE_STALE = /^(?:0A|22|23|26|3F|42|XX)/;
+const NONE: readonly never[] = [];
+
+/** Statements that run in order, up to the first that fails. Outside a transaction they commit together. */
 export class Exchange {
   readonly replies: Reply[] = [];
   error: unknown;
-  /** Resolves with whether the server answered. */
-  readonly finished: Promise<boolean>;
   isFinished = false;
+  isAnswered = false;
+  /** A kept statement has failed before it ran, and might succeed if it were parsed anew. */
+  hasStaleStatement = false;
+  onFinished: (() => void) | undefined;
   /** Set once the exchange is being cancelled. It resolves when no request to cancel is on its way any more. */
   cancelling: Promise<void> | undefined;
   /** An exchange that is sent in the same packet, and runs even if this one fails. */
   next: Exchange | undefined;
-  #resolve!: (isAnswered: boolean) => void;
-  #isSent = false;
   #hasCheckedStrings = false;
-  #fields: readonly Field[] | undefined;
-  #rows: (string | null)[][] = [];
+  /** The indexes of the requests whose statements it has the server keep. */
+  #prepares: number[] | undefined;
+  #isBound = false;
+  #rowReader: RowReader | undefined;
+  #asText = false;
+  #rows: unknown[][] = [];
   #parameterTypes: readonly number[] | undefined;
 
   constructor(
-    private readonly requests: readonly Request[],
-    private readonly toClose: readonly ServerObject[],
+    readonly requests: readonly Request[],
     /** The value of standard_conforming_strings that the texts were escaped for. */
     private readonly standardStrings: boolean,
-  ) {
-    this.finished = new Promise((resolve) => (this.#resolve = resolve));
-  }
+  ) {}
 
   finish(isAnswered: boolean): void {
-    if (isAnswered && this.isFinished) return this.next?.finish(true);
     this.isFinished = true;
-    this.#resolve(isAnswered);
-    if (!isAnswered) this.next?.finish(false);
+    this.isAnswered = isAnswered;
+    if (isServerError(this.error)) this.#noteFailure(this.error.code);
+    this.onFinished?.();
   }
 
   /** The server's error, as the caller gets it. */
@@ -98,81 +122,90 @@ export class Exchange {
     return new SessionError('SYNTAX_CHANGED', detail);
   }
 
-  submit(protocol: PgProtocol): void {
-    if (this.#isSent) return;
-    this.#isSent = true;
-    protocol.stream.cork();
-    for (const object of this.toClose) protocol.close(object);
-    let previous: Request | undefined;
-    for (const request of this.requests) {
-      const { name = '', text, types = [], values = [] } = request;
-      if (!request.isPrepared && !isSameStatement(request, previous)) {
-        if (!request.isAdded && text.includes('\\')) this.#checkStrings(protocol);
-        protocol.parse({ name, text, types });
+  write(writer: MessageWriter): void {
+    const { requests } = this;
+    let unnamed: Request | undefined;
+    let runs = 0;
+    for (let index = 0; index < requests.length; index++) {
+      const request = requests[index]!;
+      const prepared = request.prepared?.isDropped ? undefined : request.prepared;
+      if (prepared === undefined) {
+        const isParsed = isSameStatement(request, unnamed) && (runs++ < MAX_RUNS_PER_PARSE || request.isInBatch);
+        if (!isParsed) runs = 1;
+        if (!isParsed) this.#parse(writer, '', request);
+        unnamed = request;
+      } else if (!prepared.isOnServer) {
+        prepared.isOnServer = true;
+        (this.#prepares ??= []).push(index);
+        this.#parse(writer, prepared.name, request);
+        unnamed = undefined;
       }
       if (request.describeOnly) {
-        protocol.describe({ type: 'S' });
+        writer.describe('S');
         // An empty statement runs in its place, so that each request has a reply.
-        protocol.parse({ name, text: '', types: [] });
+        writer.parse('', '', NONE);
+        unnamed = undefined;
       }
-      protocol.bind({ statement: name, values });
-      if (!request.isAdded) protocol.describe({ type: 'P' });
-      protocol.execute({});
-      if (request.flushes) protocol.flush();
-      previous = request;
+      writer.bind(prepared?.name ?? '', request.values ?? NONE);
+      if (!request.hasNoRows) writer.describe('P');
+      writer.execute();
+      if (request.flushes) writer.flush();
     }
-    protocol.sync();
-    this.next?.submit(protocol);
-    protocol.stream.uncork();
+    writer.sync();
   }
 
-  handleRowDescription({ fields }: { fields: Field[] }): void {
-    this.#fields = fields;
+  noteParameterTypes(types: readonly number[]): void {
+    this.#parameterTypes = types;
   }
 
-  handleParameterDescription({ dataTypeIDs }: { dataTypeIDs: number[] }): void {
-    this.#parameterTypes = dataTypeIDs;
+  noteBound(): void {
+    this.#isBound = true;
   }
 
-  handleDataRow({ fields }: { fields: (string | null)[] }): void {
-    this.#rows.push(fields);
+  startRows(reader: RowReader): void {
+    this.#rowReader = reader;
+    this.#asText = this.requests[this.replies.length]!.asText === true;
   }
 
-  handleCommandComplete({ text }: { text: string }): void {
-    this.replies.push({ fields: this.#fields, rows: this.#rows, parameterTypes: this.#parameterTypes, tag: text });
-    this.#fields = this.#parameterTypes = undefined;
+  addRow(bytes: Buffer, start: number, end: number): void {
+    this.#rows.push(this.#rowReader!.read(bytes, start, end, this.#asText));
+  }
+
+  complete(tag: string): void {
+    this.replies.push({ fields: this.#rowReader?.fields, rows: this.#rows, parameterTypes: this.#parameterTypes, tag });
+    this.#rowReader = this.#parameterTypes = undefined;
     this.#rows = [];
+    this.#isBound = false;
   }
 
-  handleEmptyQuery(): void {
-    this.handleCommandComplete({ text: '' });
+  #parse(writer: MessageWriter, name: string, { text, types = NONE, isAdded }: Request): void {
+    if (!isAdded && text.includes('\\')) this.#checkStrings(writer);
+    writer.parse(name, text, types);
   }
 
-  handleError(error: unknown): void {
-    this.error ??= error;
+  /** The server has skipped the requests after the one that failed, and may or may not have parsed that one. */
+  #noteFailure(sqlState: string): void {
+    const failed = this.replies.length;
+    const prepares = this.#prepares ?? [];
+    for (const index of prepares) if (index > failed) this.requests[index]!.prepared!.isOnServer = false;
+    const prepared = this.requests[failed]?.prepared;
+    if (prepared === undefined || prepared.isDropped || this.#isBound) return;
+    const isNew = prepares.includes(failed);
+    this.hasStaleStatement = !isNew && MAY_BE_STALE.test(sqlState);
+    if (isNew || this.hasStaleStatement) prepared.onStale(sqlState === MISSING_STATEMENT);
   }
-
-  /** pg does not call it after an error, so `PostgresClient` listens for the message itself. */
-  handleReadyForQuery(): void {}
-
-  /** COPY through the client is refused before it is sent. If one still starts, no data will ever follow. */
-  handleCopyInResponse(protocol: PgProtocol): void {
-    protocol.stream.destroy();
-  }
-
-  handleCopyData(): void {}
 
   /**
    * A function or a trigger may change standard_conforming_strings, and the server reports that only after the round
    * trip. So a text with a backslash follows one that can be parsed only under the setting that it was escaped for.
    */
-  #checkStrings(protocol: PgProtocol): void {
+  #checkStrings(writer: MessageWriter): void {
     this.#hasCheckedStrings = true;
     const text = this.standardStrings ? `SELECT '${CHECK_WORD}\\'` : `SELECT '${CHECK_WORD}'::boolean`;
-    protocol.parse({ name: '', text, types: [] });
+    writer.parse('', text, NONE);
   }
 }
 
-function isSameStatement({ name, text, types = [] }: Request, other: Request | undefined): boolean {
-  return other?.text === text && other.name === name && types.every((type, index) => type === other.types?.[index]);
+function isSameStatement({ text, types = NONE }: Request, other: Request | undefined): boolean {
+  return other?.text === text && types.every((type, index) => type === other.types?.[index]);
 }

@@ -122,7 +122,7 @@ export class LocalSettings {
 }
 
 function added(text: string): Step {
-  return { text, isAdded: true };
+  return { text, isAdded: true, hasNoRows: true };
 }
 
 /** A change of settings becomes local, and is followed by a request for each new value. */
@@ -136,7 +136,7 @@ function toLocalSteps(request: Request): Step | Step[] {
       effect.kind === 'set'
         ? `SHOW ${quoteSettingName(name)}`
         : `SELECT pg_catalog.current_setting(${literal(name)}, true)`;
-    return { ...added(text), reads: name };
+    return { text, isAdded: true, reads: name };
   });
   return [{ ...request, text: effect.localText }, ...reads];
 }

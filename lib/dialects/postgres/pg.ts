@@ -17,19 +17,12 @@ export interface Field {
   readonly dataTypeModifier: number;
 }
 
-/** Sends the protocol's messages, and emits those of the server. */
+/** Sends the messages of the login, and emits those of the server. */
 export interface PgProtocol extends EventEmitter {
   readonly stream: Socket;
   connect(portOrPath: number | string, host?: string): void;
   requestSsl(): void;
   cancel(processId: number, secretKey: number): void;
-  parse(message: { name: string; text: string; types: readonly number[] }): void;
-  bind(message: { statement: string; values: readonly EncodedValue[] }): void;
-  describe(message: { type: 'S' | 'P' }): void;
-  execute(message: object): void;
-  close(message: { type: 'S' | 'P'; name: string }): void;
-  flush(): void;
-  sync(): void;
 }
 
 /** One connection of pg, which does the login and TLS. */
@@ -41,7 +34,6 @@ export interface PgClient extends EventEmitter {
   readonly processID: number;
   readonly secretKey: number;
   connect(): Promise<unknown>;
-  query(submittable: { submit(protocol: PgProtocol): void }): unknown;
   end(): Promise<void>;
 }
 

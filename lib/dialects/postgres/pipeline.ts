@@ -1,6 +1,7 @@
 import type { Command, Outcome, PipelineResult } from '../../driver/command.js';
 import { databaseError } from '../../errors/database-error.js';
 import { messageOf } from '../../errors/mybatis-error.js';
+import type { Awaitable } from '../../support/awaitable.js';
 import type { Reply, Request } from './exchange.js';
 import type { PostgresClient } from './postgres-client.js';
 import type { PostgresStatement } from './postgres-statement.js';
@@ -35,7 +36,7 @@ export class Pipeline {
   entriesOf(commands: readonly Command[], isInTransaction: boolean): PipelineEntry[] {
     const entries: PipelineEntry[] = [];
     for (const command of commands) {
-      const entry = this.#entryOf(command, isInTransaction);
+      const entry = this.#entryOf(command, isInTransaction, entries.length);
       if (entry === undefined) break;
       entries.push(entry);
     }
@@ -43,14 +44,16 @@ export class Pipeline {
   }
 
   /** Runs them in the open transaction, or in the one that `begin` starts. `onBegun` is called once that is confirmed. */
-  async runInTransaction(
+  runInTransaction(
     entries: readonly PipelineEntry[],
     begin?: { readonly request: Request; readonly onBegun: () => void },
   ): Promise<PipelineResult> {
-    const { replies, error } = await this.client.attempt([...(begin ? [begin.request] : []), ...requestsOf(entries)]);
-    if (begin && replies.shift()) begin.onBegun();
-    else if (begin) await this.client.abortTransaction();
-    return this.#resultOf(entries, replies, error);
+    const requests = begin ? [begin.request, ...requestsOf(entries)] : requestsOf(entries);
+    return this.client.attempt(requests, ({ replies, error }) => {
+      if (begin && !replies.shift()) return this.client.abortTransaction().then(() => ({ outcomes: [], error }));
+      begin?.onBegun();
+      return this.#resultOf(entries, replies, error);
+    });
   }
 
   /**
@@ -59,7 +62,7 @@ export class Pipeline {
    */
   async runSelects(entries: readonly PipelineEntry[]): Promise<PipelineResult | undefined> {
     if (entries.length < 2) return undefined;
-    const { replies, error } = await this.client.attempt([...requestsOf(entries), REFUSE_WRITES]);
+    const { replies, error } = await this.client.attempt([...requestsOf(entries), REFUSE_WRITES], (answer) => answer);
     if (error === undefined) return this.#resultOf(entries, replies, undefined);
     if (replies.length === 0 || !this.client.isOpen || error.code === 'STATEMENT_CANCELLED') {
       return { outcomes: [], error };
@@ -70,7 +73,7 @@ export class Pipeline {
     return undefined;
   }
 
-  #entryOf(command: Command, isInTransaction: boolean): PipelineEntry | undefined {
+  #entryOf(command: Command, isInTransaction: boolean, position: number): PipelineEntry | undefined {
     try {
       const statements = this.runner.statementsOf(command);
       const first = statements[0];
@@ -80,26 +83,39 @@ export class Pipeline {
         : statements.length === 1 && first.sharesRoundTrip === 'always' && !this.#mayWrite.has(first);
       if (!mayShare) return undefined;
       const requests = statements.map((each) => this.runner.types.known(this.runner.requestOf(each, command)));
-      return requests.every((request) => request !== undefined) ? { command, statements, requests } : undefined;
+      if (!requests.every((request) => request !== undefined)) return undefined;
+      // Outside a transaction, each select that fails is the first of a later round trip.
+      const isFirst = this.client.status === 'I' && (position === 0 || !isInTransaction);
+      if (statements.length === 1) this.runner.prepare(requests[0]!, first, command, isFirst);
+      return { command, statements, requests };
     } catch {
       // Nothing was sent. The command gives this error when it is run by itself.
       return undefined;
     }
   }
 
-  async #resultOf(entries: readonly PipelineEntry[], replies: Reply[], error: unknown): Promise<PipelineResult> {
-    const outcomes: Outcome[] = [];
-    let next = 0;
-    try {
-      for (const { command, statements } of entries) {
-        if (next + statements.length > replies.length) break;
-        outcomes.push(await this.runner.outcomeOf(command, statements, replies, next));
-        next += statements.length;
+  /** It goes on after the `outcomes` so far, with the reply at `next`. */
+  #resultOf(
+    entries: readonly PipelineEntry[],
+    replies: readonly Reply[],
+    error: unknown,
+    outcomes: Outcome[] = [],
+    next = 0,
+  ): Awaitable<PipelineResult> {
+    while (outcomes.length < entries.length) {
+      const { command, statements } = entries[outcomes.length]!;
+      if (next + statements.length > replies.length) return { outcomes, error };
+      const outcome = this.runner.outcomeOf(command, statements, replies, next);
+      next += statements.length;
+      if (!(outcome instanceof Promise)) outcomes.push(outcome);
+      else {
+        return outcome.then(
+          (ready) => (outcomes.push(ready), this.#resultOf(entries, replies, error, outcomes, next)),
+          (lookUpError: unknown) => ({ outcomes, error: error === undefined ? lookUpError : unreadable(error) }),
+        );
       }
-    } catch (lookUpError) {
-      return { outcomes, error: error === undefined ? lookUpError : unreadable(error) };
     }
-    return error === undefined ? { outcomes } : { outcomes, error };
+    return { outcomes };
   }
 }
 

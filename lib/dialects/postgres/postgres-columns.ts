@@ -1,13 +1,14 @@
 import { markAsLossy } from '../../types/lossy-reads.js';
 import type { Column, ColumnKind, Row } from '../../types/result-set.js';
 import type { Field } from './pg.js';
+import { isReadFromBytes } from './protocol/row-reader.js';
 import { TYPE } from './type-ids.js';
 
 type Decode = (text: string) => unknown;
 
 /** A column, and how to read its cells from the server's text. */
 export interface PostgresColumn extends Column {
-  /** Undefined where the server's text is the raw cell. */
+  /** Undefined where a reply has the raw cell already. */
   readonly decode: Decode | undefined;
 }
 
@@ -48,7 +49,9 @@ export function toColumn(
   const [kind, decode] = isOneBit ? (['boolean', Number] as const) : (KINDS[type] ?? ['text']);
   // No date is zero here, so only a table's JSON, bits and arrays can lose something.
   const acceptsLoss = field.tableID === 0 || (elementType === undefined && kind !== 'json' && type !== TYPE.varbit);
-  if (elementType === undefined) return { label: field.name, kind, decode, acceptsLoss };
+  if (elementType === undefined) {
+    return { label: field.name, kind, decode: isReadFromBytes(type) ? undefined : decode, acceptsLoss };
+  }
   return {
     label: field.name,
     kind: 'array',

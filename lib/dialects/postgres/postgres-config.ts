@@ -8,13 +8,16 @@ export interface PostgresConfig extends ServerConfig {
   readonly applicationName: string | undefined;
   /** `options`, such as `-c statement_timeout=5000`. */
   readonly serverOptions: string | undefined;
-  /** False where the URL forbids prepared statements that stay on the server. */
-  readonly usesNamedStatements: boolean;
+  /** How often a statement runs before the server may keep it. 0 where the URL forbids statements that stay there. */
+  readonly prepareThreshold: number;
   /** False with `pipelining=false`: each command then waits for the answer to the one before it. */
   readonly usesPipelining: boolean;
   /** `poolMode=session`: if there is a pooler, it gives the connection one backend for its whole life. */
   readonly keepsBackend: boolean;
 }
+
+/** Checking a statement costs the server about as much as planning it so often. */
+const PREPARE_THRESHOLD = 20;
 
 /** URL parameters that only tune a Java driver, or ask for what is done anyway. */
 export const IGNORED_PARAMETERS = `
@@ -27,12 +30,13 @@ export const IGNORED_PARAMETERS = `
 
 /** Reads PostgreSQL's own URL parameters. */
 export function readPostgresConfig(server: ServerConfig, parameters: UrlParameters): PostgresConfig {
-  const isZero = (name: string): boolean =>
-    Number(parameters.lenient(name, () => parameters.matching(name, /^-?\d+$/, 'a whole number'))) === 0;
+  const numberOf = (name: string): number =>
+    Number(parameters.lenient(name, () => parameters.matching(name, /^-?\d+$/, 'a whole number')));
+  const threshold = numberOf('prepareThreshold');
   const forbidsNames = [
     parameters.lenient('pgbouncer', (name) => parameters.flag(name)),
-    isZero('prepareThreshold'),
-    isZero('preparedStatementCacheQueries'),
+    threshold === 0,
+    numberOf('preparedStatementCacheQueries') === 0,
   ];
   const poolModes = parameters.lenient('poolMode', (name) =>
     parameters.choices(name, { session: true, transaction: false }),
@@ -41,7 +45,7 @@ export function readPostgresConfig(server: ServerConfig, parameters: UrlParamete
   return {
     ...server,
     readOnly: server.readOnly && !ignoresReadOnly,
-    usesNamedStatements: !forbidsNames.includes(true),
+    prepareThreshold: forbidsNames.includes(true) ? 0 : Math.abs(threshold) || PREPARE_THRESHOLD,
     usesPipelining: parameters.lenient('pipelining', (name) => parameters.flag(name)) ?? true,
     keepsBackend: poolModes?.at(-1) ?? false,
     schema: parameters.text('currentSchema', 'schema', 'search_path'),

@@ -10,14 +10,14 @@ import type { Description } from '../../driver/description.js';
 import type { TypeReader } from '../../driver/type-reader.js';
 import { Catalog } from './catalog.js';
 import { COMMIT, ROLLBACK, type Reply, type Request } from './exchange.js';
-import { Pipeline } from './pipeline.js';
+import { Pipeline, type PipelineEntry } from './pipeline.js';
 import type { PostgresConfig } from './postgres-config.js';
 import { describeOnPostgres } from './postgres-describe.js';
 import type { PostgresStatement } from './postgres-statement.js';
 import { RoutineCaller } from './routine-call.js';
 import { ServerCursors } from './server-cursors.js';
 import { StatementRunner } from './statement-runner.js';
-import type { PostgresClient } from './postgres-client.js';
+import { type Answer, type PostgresClient, repliesOf } from './postgres-client.js';
 
 const PING_TIMEOUT_MS = 3000;
 
@@ -48,12 +48,14 @@ export class PostgresConnection implements Connection {
     private readonly client: PostgresClient,
     readonly serverRole: ServerRole,
     zone: TimeZone,
-    { usesNamedStatements, usesPipelining }: PostgresConfig,
+    config: PostgresConfig,
   ) {
     const catalog = new Catalog(client);
-    this.#runner = new StatementRunner(client, catalog, zone, usesNamedStatements);
+    this.#runner = new StatementRunner(client, catalog, zone, config);
     this.#pipeline = new Pipeline(client, this.#runner);
-    this.executePipeline = usesPipelining ? (commands, begin) => this.#executePipeline(commands, begin) : undefined;
+    this.executePipeline = config.usesPipelining
+      ? (commands, begin) => this.#call(() => this.#runPipeline(commands, begin))
+      : undefined;
     this.#routines = new RoutineCaller(client, catalog, this.#runner);
     this.#cursors = new ServerCursors(client, catalog);
   }
@@ -91,14 +93,13 @@ export class PostgresConnection implements Connection {
     this.client.expectCurrentSettings();
   }
 
-  async execute(command: Command): Promise<Outcome> {
-    return (await this.executeBatch([command]))[0]!;
+  execute(command: Command): Promise<Outcome> {
+    return this.#call(() => this.#runOne(command));
   }
 
   async executeBatch(commands: readonly Command[]): Promise<Outcome[]> {
-    if (commands.length === 0) return [];
-    await this.#startCall();
-    return this.#run(commands);
+    if (commands.length > 1) return this.#call(() => this.#run(commands));
+    return commands.length === 0 ? [] : [await this.execute(commands[0]!)];
   }
 
   async openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor> {
@@ -121,23 +122,18 @@ export class PostgresConnection implements Connection {
     return createTypeReader(this.client, this.syntax);
   }
 
-  async begin(mode: TransactionMode): Promise<void> {
-    await this.#startCall();
-    await this.#begin(mode);
+  begin(mode: TransactionMode): Promise<void> {
+    return this.#call(() => this.#begin(mode));
   }
 
-  async commit(): Promise<void> {
-    const { transactionState } = this;
-    if (transactionState === 'lost' || transactionState === 'failed') {
-      await this.client.abortTransaction();
-      this.#forgetTransaction();
-      throw notCommitted(this.client.transactionFailure);
-    }
-    try {
-      if ((await this.#control(COMMIT)).tag !== 'COMMIT') throw notCommitted(this.client.transactionFailure);
-    } finally {
-      if (this.client.status === 'I') this.#forgetTransaction();
-    }
+  commit(): Promise<void> {
+    const { transactionState, client } = this;
+    if (transactionState === 'lost' || transactionState === 'failed') return this.#refuseCommit();
+    const finish = (answer: Answer): void => {
+      if (client.status === 'I') this.#forgetTransaction();
+      if (repliesOf(answer)[0]!.tag !== 'COMMIT') throw notCommitted(client.transactionFailure);
+    };
+    return this.#call(() => client.attempt([COMMIT], finish));
   }
 
   async rollback(): Promise<void> {
@@ -193,23 +189,34 @@ export class PostgresConnection implements Connection {
     this.client.destroy();
   }
 
-  async #executePipeline(commands: readonly Command[], begin: TransactionMode | undefined): Promise<PipelineResult> {
-    await this.#startCall();
+  #runPipeline(commands: readonly Command[], begin: TransactionMode | undefined): Promise<PipelineResult> {
     const isInTransaction = begin !== undefined || this.client.status !== 'I';
-    const entries =
-      commands.length === 1 && commands[0]!.reuse ? [] : this.#pipeline.entriesOf(commands, isInTransaction);
-    if (isInTransaction && entries.length > 0) {
-      if (begin?.readOnly) this.client.readOnlyScope ??= 'transaction';
-      const onBegun = (): void => void (this.#transaction = 'begun');
-      const start = begin && { request: { ...beginRequest(begin), flushes: true }, onBegun };
-      return this.#pipeline.runInTransaction(entries, start);
-    }
+    const entries = this.#pipeline.entriesOf(commands, isInTransaction);
+    if (!isInTransaction || entries.length === 0) return this.#runSelectsOrFirst(entries, commands[0]!, begin);
+    if (begin?.readOnly) this.client.readOnlyScope ??= 'transaction';
+    const onBegun = (): void => void (this.#transaction = 'begun');
+    return this.#pipeline.runInTransaction(entries, begin && { request: beginRequest(begin, true), onBegun });
+  }
+
+  async #runSelectsOrFirst(
+    entries: readonly PipelineEntry[],
+    first: Command,
+    begin: TransactionMode | undefined,
+  ): Promise<PipelineResult> {
     try {
       if (begin) await this.#begin(begin);
-      return (await this.#pipeline.runSelects(entries)) ?? { outcomes: await this.#run([commands[0]!]) };
+      return (await this.#pipeline.runSelects(entries)) ?? { outcomes: [await this.#runOne(first)] };
     } catch (error) {
       return { outcomes: [], error };
     }
+  }
+
+  #runOne(command: Command): Promise<Outcome> {
+    const statements = this.#runner.statementsOf(command);
+    const first = statements[0];
+    if (statements.length !== 1 || first!.routine || command.outputs) return this.#run([command]).then(([one]) => one!);
+    this.#noteEffects(first!);
+    return this.#runner.runOne(first!, command);
   }
 
   async #run(commands: readonly Command[]): Promise<Outcome[]> {
@@ -235,7 +242,7 @@ export class PostgresConnection implements Connection {
     if (mode.readOnly) this.client.readOnlyScope ??= 'transaction';
   }
 
-  #startCall(): Promise<void> {
+  #startCall(): Promise<void> | undefined {
     // The application's own COMMIT may have ended a read-only transaction.
     if (this.client.readOnlyScope === 'transaction' && this.client.status === 'I')
       this.client.readOnlyScope = undefined;
@@ -243,9 +250,23 @@ export class PostgresConnection implements Connection {
     return this.#cursors.leaveOwnTransaction();
   }
 
-  async #control(request: Request): Promise<Reply> {
-    await this.#startCall();
-    return (await this.client.send([request]))[0]!;
+  /** Starts a call and does its work, with no promise of its own. */
+  #call<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return this.#startCall()?.then(work) ?? work();
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #control(request: Request): Promise<Reply[]> {
+    return this.#call(() => this.client.send([request]));
+  }
+
+  async #refuseCommit(): Promise<void> {
+    await this.client.abortTransaction();
+    this.#forgetTransaction();
+    throw notCommitted(this.client.transactionFailure);
   }
 
   #noteEffects({ effect, changesSession, asksForReadOnly }: PostgresStatement): void {
@@ -262,9 +283,9 @@ export class PostgresConnection implements Connection {
   }
 }
 
-function beginRequest({ isolation, readOnly }: TransactionMode): Request {
+function beginRequest({ isolation, readOnly }: TransactionMode, flushes = false): Request {
   const modes = `${isolation ? `ISOLATION LEVEL ${isolation.replace('_', ' ')} ` : ''}${readOnly ? 'READ ONLY' : ''}`;
-  return { text: `BEGIN ${modes}`.trim(), effect: { kind: 'begin', modes } };
+  return { text: `BEGIN ${modes}`.trim(), effect: { kind: 'begin', modes }, flushes };
 }
 
 /** A conflict is thrown as it is, so that the transaction can be retried. */

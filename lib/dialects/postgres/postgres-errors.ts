@@ -90,12 +90,6 @@ export function isTypeError({ sqlState = '' }: DatabaseError): boolean {
   return BAD_TYPE.test(sqlState);
 }
 
-/** Whether a prepared statement did not start, because the server no longer has it or its columns have changed. */
-export function isStaleStatement(error: unknown): boolean {
-  const { cause } = error as Error;
-  return isServerError(cause) && cause.where === undefined && (cause.code === '26000' || cause.code === '0A000');
-}
-
 /** Whether a statement such as VACUUM did not start, because it was in a transaction block. */
 export function needsNoTransaction(error: unknown): boolean {
   const { cause } = error as Error;

@@ -5,6 +5,7 @@ import type { SqlStatement } from '../../sql/sql-statement.js';
 import { toNativeSql } from '../../driver/jdbc-escapes.js';
 import { expectedRowsOf, type ExpectedRows } from '../../driver/generated-keys.js';
 import { splitList, type Term } from '../../sql/terms.js';
+import { type KeyAccess, keyAccessOf } from './key-access.js';
 import { parameterContextsOf, type ParameterContext } from './parameter-contexts.js';
 import { findRepeatedParameters } from './repeated-expressions.js';
 import { sessionEffectOf, type SessionEffect } from './session-effect.js';
@@ -12,6 +13,7 @@ import { sessionEffectOf, type SessionEffect } from './session-effect.js';
 const MAX_PARAMETERS = 65_535;
 const UNREPORTED_SETTING = /^(?:default_transaction_|search_path$)/;
 const READ_ONLY_MODE = /read\s+only|read_only\W+(?:to\W+)?(?:on|true|yes|1)/i;
+const READS_OR_WRITES = /^(?:SELECT|VALUES|TABLE|INSERT|UPDATE|DELETE|MERGE)$/;
 /** Functions whose effect no rollback undoes, or lasts until the transaction ends. */
 const SIDE_EFFECT = /(?:^|\.)(?:NEXTVAL|SETVAL|SETSEED|SET_CONFIG|(?:PG_|TXID_|LO_|DBLINK)\w*)$/i;
 
@@ -34,6 +36,11 @@ export interface PostgresStatement {
   readonly streams: 'always' | 'in-transaction' | 'never';
   /** When other commands can be sent along with it. Outside a transaction, only a select without side effects can. */
   readonly sharesRoundTrip: 'always' | 'in-transaction' | 'never';
+  readonly keyAccess: KeyAccess | undefined;
+  /** It calls a routine or changes a setting, or is anything else but plain reading and writing. */
+  readonly runsUnseenCode: boolean;
+  /** It drops prepared statements, or may give their names another meaning. */
+  readonly outdatesPrepared: boolean;
   readonly effect: SessionEffect | undefined;
   /** It makes this transaction read-only or, with `changesSession`, the later ones. */
   readonly asksForReadOnly: boolean;
@@ -65,6 +72,9 @@ export function readStatements(command: ParameterizedSql, analysis: SqlAnalysis)
       expectedRows: expectedRowsOf(statement),
       streams: canStream ? (statement.locks ? 'in-transaction' : 'always') : 'never',
       sharesRoundTrip: effect || isEscape || analysis.namesSyntaxSetting ? 'never' : sharingOf(statement, canStream),
+      keyAccess: keyAccessOf(statement),
+      runsUnseenCode: !READS_OR_WRITES.test(verb) || !statement.callsOnlyHarmlessFunctions,
+      outdatesPrepared: /^(?:DEALLOCATE|DISCARD|CREATE|ALTER|DROP)$/.test(verb),
       effect,
       asksForReadOnly: (verb === 'SET' || effect !== undefined) && READ_ONLY_MODE.test(text),
       changesSession: statement.changesSession || (verb !== 'SET' && changesUnreportedSetting(effect)),
@@ -74,7 +84,7 @@ export function readStatements(command: ParameterizedSql, analysis: SqlAnalysis)
 }
 
 function sharingOf(statement: SqlStatement, isSelect: boolean): PostgresStatement['sharesRoundTrip'] {
-  if (!/^(?:SELECT|VALUES|TABLE|INSERT|UPDATE|DELETE|MERGE)$/.test(statement.verb)) return 'never';
+  if (!READS_OR_WRITES.test(statement.verb)) return 'never';
   const hasSideEffect = !isSelect || statement.locks || statement.functions.some((name) => SIDE_EFFECT.test(name));
   return hasSideEffect ? 'in-transaction' : 'always';
 }

@@ -57,10 +57,10 @@ export class ServerCursors {
   }
 
   /** Makes way for a call that must not run in a cursor's own transaction. */
-  async leaveOwnTransaction(): Promise<void> {
+  leaveOwnTransaction(): Promise<void> | undefined {
     const owner = this.#transactionOwner;
     // If a later row can't be made, the cursor's reader gets that error, and not this call.
-    if (owner !== undefined) await this.#commitEarly(owner).catch((error: unknown) => this.#fail(owner, error));
+    return owner && this.#commitEarly(owner).catch((error: unknown) => this.#fail(owner, error));
   }
 
   /** The server has closed the cursors that a transaction opened after the first `count`. */

@@ -1,20 +1,22 @@
-import { randomBytes } from 'node:crypto';
 import { SqlAnalysis } from '../../sql/sql-analysis.js';
 import type { SqlSyntax } from '../../sql/sql-syntax.js';
+import type { ResultSet } from '../../types/result-set.js';
 import type { TimeZone } from '../../types/time-zone.js';
 import type { Command, KeyRequest, Outcome } from '../../driver/command.js';
 import { POSTGRES_SQL } from './postgres-sql.js';
 import { canReturnKeys, chooseKeyColumns, firstColumns, keysOf, quoteName } from '../../driver/generated-keys.js';
 import { mergeOutcomes } from '../../driver/outcomes.js';
-import { type BoundedCache, sqlCache } from '../../support/bounded-cache.js';
+import type { Awaitable } from '../../support/awaitable.js';
+import { sqlCache } from '../../support/bounded-cache.js';
 import type { Catalog } from './catalog.js';
 import { proposeTypes } from './declared-types.js';
 import type { Reply, Request } from './exchange.js';
-import type { EncodedValue } from './pg.js';
-import { isStaleStatement } from './postgres-errors.js';
+import type { EncodedValue, Field } from './pg.js';
 import { readStatements, type PostgresStatement } from './postgres-statement.js';
 import { encodeValue, typeOf } from './postgres-values.js';
-import type { PostgresClient } from './postgres-client.js';
+import { type PostgresClient, repliesOf } from './postgres-client.js';
+import type { PostgresConfig } from './postgres-config.js';
+import { PreparedStatements } from './prepared-statements.js';
 import { type ProposedRequest, TypeChooser } from './type-chooser.js';
 import { TYPE } from './type-ids.js';
 
@@ -35,21 +37,21 @@ interface ParsedText {
 export class StatementRunner {
   readonly types: TypeChooser;
   readonly #texts = sqlCache<ParsedText>(MAX_STATEMENTS);
-  /** The names of the statements that the server keeps for REUSE. Undefined where it must keep none. */
-  readonly #preparedNames: BoundedCache<string, string> | undefined;
-  /** A pooler in session mode may pass on a backend that still has another client's statements. */
-  readonly #namePrefix = `mybatis_${randomBytes(4).toString('hex')}_`;
-  #nameCount = 0;
+  /** Undefined where the server must keep no statements. */
+  readonly #prepared: PreparedStatements | undefined;
+  /** A read of the driver's own may share the round trip of a statement. A pooler could give it another backend. */
+  readonly #sendsAhead: boolean;
 
   constructor(
     private readonly client: PostgresClient,
     private readonly catalog: Catalog,
     private readonly zone: TimeZone,
-    usesNamedStatements: boolean,
+    { prepareThreshold, usesPipelining }: PostgresConfig,
   ) {
+    this.#sendsAhead = usesPipelining && !client.localSettings;
     this.types = new TypeChooser(client);
-    if (usesNamedStatements && !client.localSettings) {
-      this.#preparedNames = sqlCache(MAX_STATEMENTS, (name) => client.closeLater({ type: 'S', name }));
+    if (prepareThreshold > 0 && !client.localSettings) {
+      this.#prepared = new PreparedStatements(client, zone, this.#sendsAhead ? prepareThreshold : Infinity);
     }
   }
 
@@ -70,7 +72,9 @@ export class StatementRunner {
   }
 
   /** The request for one statement of a command. `types.choose` completes it, if it has proposals. */
-  requestOf(statement: PostgresStatement, command: Command): ProposedRequest {
+  requestOf(statement: PostgresStatement, command: Command, isInBatch = false): ProposedRequest {
+    this.#prepared?.note(statement);
+    if (this.#sendsAhead) this.catalog.refreshAhead();
     const { firstValue, contexts, effect } = statement;
     const types = contexts.map(({ inference }, index) => typeOf(command.values[firstValue + index]!, inference));
     const values = contexts.map((_, index) => encodeValue(command.values[firstValue + index]!, this.zone));
@@ -83,17 +87,34 @@ export class StatementRunner {
     }
     const keys = keysWantedOf(statement, command);
     if (keys !== undefined) text += returningFor(statement, keys);
-    return { text, effect, types, values, proposals: proposeTypes(statement, command, types) };
+    const proposals = proposeTypes(statement, command, types);
+    return { text, effect, types, values, proposals, isInBatch, returnsKeys: keys !== undefined, prepared: undefined };
+  }
+
+  /** Has a request use a statement that the server keeps, where that is asked for or safe. */
+  prepare(request: Request, statement: PostgresStatement, { reuse }: Command, isFirst: boolean): Request {
+    request.prepared = this.#prepared?.find(request, statement, reuse, isFirst);
+    return request;
+  }
+
+  /** Runs a command that has one statement. Nearly every call comes here, so it makes just one promise. */
+  runOne(statement: PostgresStatement, command: Command): Promise<Outcome> {
+    const send = (request: Request): Promise<Outcome> =>
+      this.client.attempt([this.prepare(request, statement, command, this.client.status === 'I')], (answer) =>
+        this.#outcomeOf(repliesOf(answer)[0]!, statement, command),
+      );
+    const proposed = this.requestOf(statement, command);
+    const known = this.types.known(proposed);
+    return known === undefined ? this.types.choose(proposed).then(send) : send(known);
   }
 
   /** Sends all the commands in one round trip. */
   async run(commands: readonly Command[]): Promise<Outcome[]> {
     const texts = commands.map((command) => this.statementsOf(command));
-    const proposed = commands.flatMap((command, index) => texts[index]!.map((each) => this.requestOf(each, command)));
+    const proposed = commands.flatMap((command, at) => texts[at]!.map((each) => this.requestOf(each, command, true)));
     const requests: Request[] = [];
-    for (const request of proposed) requests.push(request.proposals ? await this.types.choose(request) : request);
-    const names = requests.length === 1 && commands[0]!.reuse ? this.#preparedNames : undefined;
-    const replies = await (names ? this.#sendPrepared(names, requests[0]!) : this.client.send(requests));
+    for (const request of proposed) requests.push(this.types.known(request) ?? (await this.types.choose(request)));
+    const replies = await this.client.send(requests);
     const outcomes: Outcome[] = [];
     let next = 0;
     for (const [index, command] of commands.entries()) {
@@ -104,51 +125,53 @@ export class StatementRunner {
   }
 
   /** The outcome of a command whose replies start at `first`. */
-  async outcomeOf(
+  outcomeOf(
     command: Command,
     statements: readonly PostgresStatement[],
     replies: readonly Reply[],
     first: number,
+  ): Awaitable<Outcome> {
+    if (statements.length === 1) return this.#outcomeOf(replies[first]!, statements[0]!, command);
+    return this.#mergedOutcomeOf(command, statements, replies.slice(first, first + statements.length));
+  }
+
+  async #mergedOutcomeOf(
+    command: Command,
+    statements: readonly PostgresStatement[],
+    replies: Reply[],
   ): Promise<Outcome> {
     const parts: Outcome[] = [];
-    for (const statement of statements) parts.push(await this.#outcomeOf(replies[first++]!, statement, command));
+    for (const [at, statement] of statements.entries())
+      parts.push(await this.#outcomeOf(replies[at]!, statement, command));
     return mergeOutcomes(parts);
   }
 
-  async #sendPrepared(names: BoundedCache<string, string>, plain: Request): Promise<Reply[]> {
-    const key = `${plain.types?.join()} ${plain.text}`;
-    const known = names.get(key);
-    const request = { ...plain, name: known ?? this.#namePrefix + this.#nameCount++, isPrepared: known !== undefined };
-    if (!request.isPrepared) names.set(key, request.name);
-    // In a transaction the error has undone earlier work too, so the caller must get it.
-    const mayRetry = request.isPrepared && this.client.status === 'I';
-    try {
-      return await this.client.send([request]);
-    } catch (error) {
-      // The server may not have the statement, or have one that no longer fits its tables.
-      names.delete(key);
-      if (mayRetry && isStaleStatement(error)) return this.#sendPrepared(names, plain);
-      throw error;
-    }
-  }
-
-  async #outcomeOf(reply: Reply, statement: PostgresStatement, command: Command): Promise<Outcome> {
+  #outcomeOf(reply: Reply, statement: PostgresStatement, command: Command): Awaitable<Outcome> {
     if (statement.verb === 'ALTER') this.catalog.forgetTables();
     if (statement.verb === 'ALTER' || statement.verb === 'DROP') this.types.forget();
     const affectedRows = Number(COUNTED_TAG.exec(reply.tag)?.[1] ?? 0);
     if (reply.fields === undefined) return { resultSets: [], affectedRows };
-    const returned = await this.catalog.toResultSet(reply);
+    const returned = this.catalog.toResultSet(reply);
     const keys = keysWantedOf(statement, command);
-    if (keys === undefined) return { resultSets: [returned], affectedRows };
+    if (keys !== undefined) return this.#withKeys(returned, reply.fields, statement, keys, affectedRows);
+    if (returned instanceof Promise) return returned.then((resultSet) => ({ resultSets: [resultSet], affectedRows }));
+    return { resultSets: [returned], affectedRows };
+  }
 
-    const { returning, expectedRows } = statement;
-    const { fields } = reply;
-    const choice = chooseKeyColumns(
-      keys.columns.length > 0 ? fields : await this.catalog.toKeyCandidates(fields),
-      keys,
-    );
+  async #withKeys(
+    coming: Awaitable<ResultSet>,
+    fields: readonly Field[],
+    { returning, expectedRows }: PostgresStatement,
+    keys: KeyRequest,
+    affectedRows: number,
+  ): Promise<Outcome> {
+    const returned = await coming;
+    const candidates = keys.columns.length > 0 ? fields : await this.catalog.toKeyCandidates(fields);
     const resultSets = returning === 0 ? [] : [returning === '*' ? returned : firstColumns(returned, returning)];
-    return { resultSets, affectedRows, generatedKeys: keysOf(returned, choice, expectedRows) };
+    const generatedKeys = candidates
+      ? keysOf(returned, chooseKeyColumns(candidates, keys), expectedRows)
+      : 'a statement that was sent with the insert has failed the transaction';
+    return { resultSets, affectedRows, generatedKeys };
   }
 }
 

@@ -38,3 +38,17 @@ export const ARRAY_OF: Readonly<Record<number, number>> = {
 
 /** Types besides those above that are known not to be arrays: name, bpchar, varchar and interval. */
 export const PLAIN_TYPES: ReadonlySet<number> = new Set([...Object.values(TYPE), 19, 1042, 1043, 1186]);
+
+/** The types of the items of the common built-in arrays. 1043 is varchar. */
+export const ITEM_OF: Readonly<Record<number, number>> = {
+  ...Object.fromEntries(Object.entries(ARRAY_OF).map(([item, array]) => [array, Number(item)])),
+  199: TYPE.json,
+  1005: TYPE.int2,
+  1015: 1043,
+  1021: TYPE.float4,
+  1022: TYPE.float8,
+  1115: TYPE.timestamp,
+  1182: TYPE.date,
+  2951: TYPE.uuid,
+  3807: TYPE.jsonb,
+};

@@ -61,7 +61,7 @@ export class Preparer {
     }
   }
 
-  query(text: string, ...values: string[]): Promise<Reply> {
+  query(text: string, ...values: string[]): Promise<Reply<string | null>> {
     return this.#client.query(text, ...values);
   }
 
