@@ -16,6 +16,10 @@ export interface TableNameOptions {
   readonly excludeProperty?: readonly string[];
   /** The undecorated properties that the compiler leaves out: without `useDefineForClassFields`, or with `declare`. */
   readonly properties?: readonly string[];
+  /** For each column that has no `insertStrategy` of its own. Default: `'ALWAYS'`. */
+  readonly insertStrategy?: FieldStrategy;
+  /** For each column that has no `updateStrategy` of its own. Default: `'ALWAYS'`. */
+  readonly updateStrategy?: FieldStrategy;
 }
 
 /** Where the key of a new row comes from: the database, the caller, a snowflake id or a UUID. */
@@ -29,8 +33,8 @@ export interface TableIdOptions {
   readonly type?: IdType;
 }
 
-/** Leaves a column out of a write: always, or when its value is null. */
-export type FieldStrategy = 'NEVER' | 'NOT_NULL';
+/** When a column is written: never, unless its value is null, or for any value but undefined. */
+export type FieldStrategy = 'NEVER' | 'NOT_NULL' | 'ALWAYS';
 
 /** The options of `@TableField`. */
 export interface TableFieldOptions {
@@ -79,12 +83,14 @@ const NAMES: OptionRule = {
   expected: 'a list of property names',
   accepts: (value) => Array.isArray(value) && value.every(NAME.accepts),
 };
-const STRATEGY = oneOf('NEVER', 'NOT_NULL');
+const STRATEGY = oneOf('NEVER', 'NOT_NULL', 'ALWAYS');
 const TABLE_RULES: OptionRules<TableNameOptions> = {
   value: NAME,
   schema: NAME,
   excludeProperty: NAMES,
   properties: NAMES,
+  insertStrategy: STRATEGY,
+  updateStrategy: STRATEGY,
 };
 const ID_RULES: OptionRules<TableIdOptions> = { value: NAME, type: oneOf('AUTO', 'INPUT', 'ASSIGN_ID', 'ASSIGN_UUID') };
 const FIELD_RULES: OptionRules<TableFieldOptions> = {

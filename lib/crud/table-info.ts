@@ -3,6 +3,7 @@ import type { RawSql } from '../expression/raw-sql.js';
 import { invalidMapper } from '../mapper/metadata.js';
 import { membersOf } from '../results/objects/class-members.js';
 import type { SqlDialect } from '../sql/sql-dialect.js';
+import { accessorsOf } from '../support/accessors.js';
 import type { Class } from '../support/class.js';
 import { didYouMean } from '../support/did-you-mean.js';
 import { readClassProperties } from '../types/class-properties.js';
@@ -76,7 +77,9 @@ export class TableInfo {
     // As in MyBatis-Plus, a property named `id` is the key where none is marked.
     const keys = marked.length > 0 ? marked : ['id'];
     const idType = keys.length > 1 ? 'INPUT' : 'AUTO';
-    this.columns = names.map((name) => columnOf(name, metadataOf(name), keys.includes(name) ? idType : undefined));
+    this.columns = names.map((name) =>
+      columnOf(name, metadataOf(name), table, keys.includes(name) ? idType : undefined),
+    );
     this.keys = this.columns.filter((column) => column.idType !== undefined);
     this.version = this.#only('Version', ({ property }) => metadataOf(property).isVersion);
     const logic = this.#only('TableLogic', ({ property }) => metadataOf(property).logic);
@@ -164,7 +167,11 @@ function readDecorators(type: object | null): { table: TableNameOptions; decorat
 /** Types are gone at run time, so the fields of a new instance are all that shows an undecorated property. */
 function propertiesOf(entity: Class, table: TableNameOptions, marked: readonly string[]): Set<string> {
   const { fields, setters, reserved, areFieldsKnown } = membersOf(entity);
-  const decorated = [...marked, ...fieldsOf(entity).keys()];
+  // A setter with no field of its name is no column.
+  const declared = [...fieldsOf(entity).keys()].filter(
+    (name) => !accessorsOf(entity.prototype as object, name)?.setter,
+  );
+  const decorated = [...marked, ...declared];
   const isVisible = (name: string): boolean => fields.includes(name) || setters.includes(name) || reserved.has(name);
   const lost = decorated.find((name) => !isVisible(name));
   if (table.properties === undefined && (!areFieldsKnown || lost !== undefined || !keepsEmptyFields(entity))) {
@@ -190,6 +197,7 @@ function keepsEmptyFields(entity: Class): boolean {
 function columnOf(
   property: string,
   { id, field, logic, isVersion }: PropertyMetadata,
+  table: TableNameOptions,
   idType: IdType | undefined,
 ): TableColumn {
   return {
@@ -198,8 +206,8 @@ function columnOf(
     idType: idType && (id?.type ?? idType),
     isSelected: field?.select !== false,
     // A NULL there would hide the new row, or keep it from being updated.
-    insertStrategy: field?.insertStrategy ?? (logic || isVersion ? 'NOT_NULL' : undefined),
-    updateStrategy: field?.updateStrategy,
+    insertStrategy: field?.insertStrategy ?? (logic || isVersion ? 'NOT_NULL' : table.insertStrategy),
+    updateStrategy: field?.updateStrategy ?? table.updateStrategy,
   };
 }
 

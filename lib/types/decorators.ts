@@ -1,4 +1,5 @@
 import { ConfigurationError } from '../errors/configuration-error.js';
+import { addAccessor, propertyOfAccessor } from '../support/accessors.js';
 import type { Class } from '../support/class.js';
 import type { EnumObject } from './value-type.js';
 
@@ -29,7 +30,8 @@ interface Decorated {
 }
 
 /**
- * Declares the type of a property, where the column's own type is not enough.
+ * Declares the type of a property, where the column's own type is not enough. On a method such as `getTitle` or
+ * `setTitle`, it makes statements read or set that property through the method.
  * @example
  * class Book {
  *   @Field('json') tags!: string[];
@@ -43,7 +45,14 @@ export function Field(type?: FieldType, options: FieldOptions = {}): PropertyDec
     }
     const owner = prototype.constructor as Decorated;
     if (!Object.hasOwn(owner, FIELDS)) Object.defineProperty(owner, FIELDS, { value: new Map() });
-    owner[FIELDS]!.set(property, { ...options, type });
+    const isMethod = typeof Object.getOwnPropertyDescriptor(prototype, property)?.value === 'function';
+    const accessed = isMethod ? propertyOfAccessor(property) : undefined;
+    if (accessed === undefined) return void owner[FIELDS]!.set(property, { ...options, type });
+    const isSetter = property.startsWith('set');
+    addAccessor(prototype, accessed, isSetter ? { setter: property } : { getter: property });
+    // Without a type of its own, a setter keeps that of its field.
+    if (isSetter && (type !== undefined || !fieldsOf(owner).has(accessed)))
+      owner[FIELDS]!.set(accessed, { ...options, type });
   };
 }
 

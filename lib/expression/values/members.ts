@@ -1,4 +1,5 @@
 import { isMap } from 'node:util/types';
+import { accessorsOf, callGetter } from '../../support/accessors.js';
 import { lazyValueOf, settled } from './lazy-values.js';
 import { failure, type Fields, kindOf, type ValueKind } from './value-kinds.js';
 
@@ -18,6 +19,8 @@ export function memberOf(target: object, name: string, kind: ValueKind): unknown
   const lazy = lazyValueOf(target, name);
   if (lazy !== undefined) return lazy;
   if (kind === 'record') return Object.hasOwn(target, name) ? settled((target as Fields)[name]) : undefined;
+  const got = callGetter(target, name);
+  if (got !== undefined) return settled(got);
   const isBuiltIn = name in (BUILT_IN_PROTOTYPES[kind] ?? Object.prototype) || PROTOTYPE_KEYS.has(name);
   return isBuiltIn ? undefined : settled((target as Fields)[name]);
 }
@@ -41,7 +44,9 @@ function takesNoArguments(member: unknown): member is () => unknown {
 
 /** The value under a key of a Map, or under a name of an object. Undefined where there is none. */
 export function entryOf(target: object, key: unknown): unknown {
-  if (typeof key === 'string' && Object.hasOwn(target, key)) return memberOf(target, key, 'record');
+  if (typeof key === 'string' && Object.hasOwn(target, key) && accessorsOf(target, key) === undefined) {
+    return memberOf(target, key, 'record');
+  }
   const kind = kindOf(target);
   if (kind === 'map') return settled((target as Map<unknown, unknown>).get(key));
   if (typeof key !== 'string' && typeof key !== 'number' && typeof key !== 'bigint') return undefined;

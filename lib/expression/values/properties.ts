@@ -1,3 +1,4 @@
+import { accessorsOf } from '../../support/accessors.js';
 import { builtInMethod, builtInProperty } from '../java/methods.js';
 import { lazyValueOf, settled } from './lazy-values.js';
 import { beanProperty, entryOf, memberOf } from './members.js';
@@ -28,7 +29,8 @@ export function pathStepReader(name: string): (target: unknown) => unknown {
     if (typeof target === 'object') {
       const lazy = lazyValueOf(target, name);
       if (lazy !== undefined) return lazy;
-      if (Object.hasOwn(target, name)) return settled((target as Fields)[name]) ?? null;
+      const isPlain = Object.hasOwn(target, name) && accessorsOf(target, name) === undefined;
+      if (isPlain) return settled((target as Fields)[name]) ?? null;
     }
     return inheritedProperty(target, name) ?? null;
   };

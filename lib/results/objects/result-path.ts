@@ -1,4 +1,5 @@
 import { ResultError } from '../../errors/result-error.js';
+import { callGetter, callSetter } from '../../support/accessors.js';
 
 type Properties = Record<string, unknown>;
 
@@ -10,6 +11,8 @@ export function splitPath(path: string): string[] {
 /** Reads data and a class's getters, and never a method or a member of `Object.prototype`. */
 export function readProperty(object: object, name: string): unknown {
   if (object instanceof Map) return object.get(name);
+  const got = callGetter(object, name);
+  if (got !== undefined) return got;
   if (name in Object.prototype && !Object.hasOwn(object, name)) return undefined;
   const value = (object as Properties)[name];
   return typeof value === 'function' ? undefined : value;
@@ -19,7 +22,7 @@ export function readProperty(object: object, name: string): unknown {
 export function writeProperty(object: object, name: string, value: unknown): void {
   if (object instanceof Map) object.set(name, value);
   else if (name in Object.prototype) defineValue(object, name, value);
-  else (object as Properties)[name] = value;
+  else if (!callSetter(object, name, value)) (object as Properties)[name] = value;
 }
 
 /** Defines an ordinary property, without calling a setter. */
@@ -58,10 +61,11 @@ export class ResultPath {
   constructor(
     readonly names: readonly string[],
     private readonly constructors: readonly (() => object)[],
+    hasAccessors = false,
   ) {
     // A name that has been a key is interned, which spares each assignment a look-up.
     this.last = Object.keys({ [names.at(-1)!]: true })[0]!;
-    this.direct = names.length === 1 && !(this.last in Object.prototype) ? this.last : undefined;
+    this.direct = names.length === 1 && !hasAccessors && !(this.last in Object.prototype) ? this.last : undefined;
   }
 
   get(object: object): unknown {

@@ -1,6 +1,7 @@
 import { ResultError } from '../../errors/result-error.js';
 import type { SourceLocation } from '../../errors/source-location.js';
 import { isRecord } from '../../expression/values/value-kinds.js';
+import { accessorsOf } from '../../support/accessors.js';
 import type { Class } from '../../support/class.js';
 import { didYouMean } from '../../support/did-you-mean.js';
 import type { Declared, TypeRegistry } from '../../types/type-registry.js';
@@ -149,7 +150,8 @@ export class Shapes {
       names.push(name);
       declared = declared.type?.kind === 'list' ? { type: declared.type.element } : owner.declared(name);
     }
-    return { path: new ResultPath(names, constructors), declared };
+    const hasAccessors = root.type !== undefined && accessorsOf(root.type.prototype as object, names[0]!) !== undefined;
+    return { path: new ResultPath(names, constructors, hasAccessors), declared };
   }
 }
 
