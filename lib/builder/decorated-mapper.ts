@@ -48,6 +48,8 @@ export interface DecoratedMapper {
   readonly entity: Class | undefined;
   /** The elements of its `BaseMapper`, without the statements that the catalog has already. */
   generate(dialect: SqlDialect, catalog: StatementCatalog): MapperElement[];
+  /** The `@ResultType` of each method whose SQL is in a file, with the id of that statement. */
+  resultTypes(catalog: StatementCatalog): [id: string, type: TypeName, place: string][];
   /** Reports each method that has no statement to run. */
   verify(catalog: StatementCatalog, diagnostics: Diagnostics): void;
 }

@@ -5,6 +5,7 @@ import type { MappedStatement, StatementKind } from '../mapping/mapped-statement
 import type { ResultMap } from '../mapping/result-map.js';
 import { parameterMappingOf } from '../script/parameter-mapping.js';
 import type { ParameterMapping } from '../script/script.js';
+import type { TypeName } from '../types/type-name.js';
 import { choiceOf, elementsOf, expandAttributes, flagOf, integerOf, listOf, textOf, typeOf } from './attributes.js';
 import { type Declaration, DeclarationTable } from './declaration-table.js';
 import type { Declarations } from './declarations.js';
@@ -17,6 +18,7 @@ import { compileBody } from './statement-body.js';
 export class StatementBuilder {
   readonly statements = new Map<string, MappedStatement>();
   readonly #parameterMaps: ReadonlyMap<string, ParameterMapping[]>;
+  readonly #methodTypes: ReadonlyMap<string, TypeName>;
   readonly #input: ModelInput;
 
   constructor(
@@ -26,6 +28,7 @@ export class StatementBuilder {
   ) {
     this.#parameterMaps = readParameterMaps(declarations);
     this.#input = declarations.input;
+    this.#methodTypes = readMethodTypes(declarations);
     for (const declaration of declarations.statements.values()) {
       if (declaration.isValid) this.#build(declaration, declaration.element.name as StatementKind);
     }
@@ -77,7 +80,7 @@ export class StatementBuilder {
   #resultMapsOf({ id, namespace, element }: Declaration): ResultMap[] {
     const { location } = element;
     const references = listOf(element, 'resultMap');
-    const type = typeOf(element, 'resultType');
+    const type = typeOf(element, 'resultType') ?? this.#methodTypes.get(id);
     if (references.length === 0) {
       const needsNoType = element.name === 'selectKey' || (element.name === 'select' && element.sql !== undefined);
       return type !== undefined || needsNoType ? [this.resultMaps.forType(id, type, location)] : [];
@@ -149,3 +152,18 @@ type StatementOptions = Omit<
   MappedStatement,
   'id' | 'namespace' | 'kind' | 'script' | 'source' | 'resultMaps' | 'keys' | 'location'
 >;
+
+/** As in MyBatis, a select that names no type takes that of its method. */
+function readMethodTypes(declarations: Declarations): Map<string, TypeName> {
+  const types = new Map<string, TypeName>();
+  for (const [id, type, place] of declarations.mappers.flatMap((mapper) => mapper.resultTypes(declarations))) {
+    const element = declarations.statements.get(id)?.element;
+    if (element?.name === 'select' && (textOf(element, 'resultType') ?? textOf(element, 'resultMap')) !== undefined) {
+      const detail =
+        '@ResultType has no effect, since the statement in the XML file names its type. Remove one of them.';
+      declarations.input.diagnostics.fault(new MapperError('INVALID_MAPPER', detail, { location: { file: place } }));
+    }
+    types.set(id, type);
+  }
+  return types;
+}

@@ -2,7 +2,7 @@ import { hasOwnResultMap, kindOf } from './elements.js';
 import { invalidMapper, type MethodMetadata, type Operation } from './metadata.js';
 import { KEY_OPTIONS, SELECT_OPTIONS, type StatementOptions } from './options.js';
 
-const FOR_ANY_STATEMENT = ['replica', 'optional'].map(asOption);
+const FOR_ANY_STATEMENT = ['@ResultType', ...['replica', 'optional'].map(asOption)];
 
 /** Refuses the decorators and parameter defaults of a method that would silently have no effect. */
 export function checkMethod(method: MethodMetadata): void {

@@ -4,6 +4,7 @@ import { MapperError } from '../errors/mapper-error.js';
 import type { StatementCatalog } from '../mapping/model.js';
 import type { SqlDialect } from '../sql/sql-dialect.js';
 import type { Class } from '../support/class.js';
+import type { TypeName } from '../types/type-name.js';
 import { checkMethod } from './check-method.js';
 import { createElement, hasOwnResultMap, kindOf, resultMapElement, statementElements } from './elements.js';
 import { NO_DECORATOR } from './mapped.js';
@@ -80,6 +81,11 @@ export class MapperDefinition implements DecoratedMapper {
       this.generatedIds.set(attributes.id!, id);
       return catalog.kindOf(id) === undefined;
     });
+  }
+
+  resultTypes(catalog: StatementCatalog): [id: string, type: TypeName, place: string][] {
+    const typed = [...this.#methods.values()].filter(({ sql, resultType }) => sql.length === 0 && resultType);
+    return typed.map((method) => [this.#statementId(method, catalog), method.resultType!, method.label]);
   }
 
   verify(catalog: StatementCatalog, diagnostics: Diagnostics): void {

@@ -3,7 +3,7 @@ import type { ListOptions, PageOptions, StatementOperations } from '../session/s
 import { copyMethodMetadata } from '../support/copy-method-metadata.js';
 import { ArgumentReader, type Arguments } from './argument-reader.js';
 import { runBody } from './mapped.js';
-import type { Binding, MethodMetadata } from './metadata.js';
+import type { Binding, MethodMetadata, ReturnForm } from './metadata.js';
 
 /** Where a mapper instance keeps its `Link`. */
 export const LINK = Symbol.for('nestjs-mybatis.link');
@@ -21,16 +21,24 @@ type Receiver = { readonly [LINK]?: Link } | undefined;
 /** A method of a mapper class. */
 export type Method = (this: Receiver, ...args: unknown[]) => unknown;
 
+const CONVERSIONS: Readonly<Record<ReturnForm, (result: never) => unknown>> = {
+  boolean: (count: number) => count > 0,
+  distinct: (values: unknown[] | undefined) => values && [...new Set(values)],
+  list: ({ list }: { list: unknown[] }) => list,
+};
+
 /** A decorated method, bound to its statement. It turns the arguments into a call of the template or session. */
 export class MapperMethod {
   readonly statementId: string;
   readonly #binding: Binding;
+  readonly #convert: ((result: never) => unknown) | undefined;
   readonly #reader: ArgumentReader;
   readonly #defaultOptions: PageOptions | undefined;
 
   constructor(method: MethodMetadata, binding: Binding, statementId: string) {
     const replica = method.options.find((options) => options.replica !== undefined)?.replica;
     this.#binding = binding;
+    this.#convert = method.returns && CONVERSIONS[method.returns];
     this.statementId = statementId;
     this.#reader = new ArgumentReader(method, binding);
     this.#defaultOptions = replica === undefined ? undefined : { replica };
@@ -38,6 +46,11 @@ export class MapperMethod {
   }
 
   execute(session: StatementOperations, args: readonly unknown[]): unknown {
+    const result = this.#run(session, args);
+    return this.#convert === undefined ? result : (result as Promise<never>).then(this.#convert);
+  }
+
+  #run(session: StatementOperations, args: readonly unknown[]): unknown {
     const id = this.statementId;
     try {
       const read = this.#reader.read(args);

@@ -25,6 +25,9 @@ export type MapperClass<Instance = object> = abstract new (...args: never[]) => 
 export type Operation =
   'Select' | 'SelectOne' | 'SelectMap' | 'SelectCursor' | 'SelectPage' | 'Insert' | 'Update' | 'Delete' | 'Flush';
 
+/** The option `returns`: whether a write changed a row, a select's values without repeats, or only a page's list. */
+export type ReturnForm = 'boolean' | 'distinct' | 'list';
+
 /** What a method's statement decorator says, and the parameters that the method declares. */
 export interface Binding {
   readonly operation: Operation;
@@ -47,6 +50,7 @@ export interface MethodMetadata {
   readonly options: StatementOptions[];
   readonly selectKeys: SelectKeyOptions[];
   sortable?: Sortable;
+  returns?: ReturnForm;
   resultType?: TypeName;
   resultMaps?: readonly string[];
   resultsId?: string;

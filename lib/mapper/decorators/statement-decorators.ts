@@ -5,7 +5,7 @@ import type { BatchResult } from '../../session/statement-operations.js';
 import { checkOptionNames } from '../../support/check-option-names.js';
 import { isRecord } from '../../support/option-rules.js';
 import { createMethodProxy, type Method } from '../mapper-method.js';
-import { editMethod, invalidMapper, type MethodMetadata, type Operation } from '../metadata.js';
+import { editMethod, invalidMapper, type MethodMetadata, type Operation, type ReturnForm } from '../metadata.js';
 import { hasCodeInBody, readSignature } from '../method-source.js';
 import type { SqlOptions } from '../options.js';
 
@@ -31,6 +31,21 @@ type ReturningOne = Returning<Promise<{ readonly isAny: never }>> &
   Returning<Promise<unknown>>;
 
 type ReturningCount = Returning<Promise<number | void>>;
+type ReturningList = Returning<Promise<readonly unknown[] | void>>;
+type FormOptions = SqlOptions & { readonly returns?: ReturnForm };
+type WriteOptions = Pick<SqlOptions, 'databaseId'>;
+
+/** The arguments of a decorator with the option `returns`. For a statement in XML, the options come first. */
+type WithForm<Form extends ReturnForm, Options> =
+  [options: { readonly returns: Form }] | [sql: Sql, options: Options & { readonly returns: Form }];
+
+const FORMS: Readonly<Partial<Record<Operation, ReturnForm>>> = {
+  Select: 'distinct',
+  SelectPage: 'list',
+  Insert: 'boolean',
+  Update: 'boolean',
+  Delete: 'boolean',
+};
 
 /**
  * The method returns all the objects of a select, or passes them to its result handler. Without `sql`, it runs the XML
@@ -44,7 +59,10 @@ type ReturningCount = Returning<Promise<number | void>>;
  * }
  * ```
  */
-export function Select(sql?: Sql, options?: SqlOptions): Returning<Promise<readonly unknown[] | void>> {
+export function Select(sql?: Sql, options?: SqlOptions): ReturningList;
+/** With `returns: 'distinct'`, a repeated value is left out, as it is from a Java `Set`. */
+export function Select(...args: WithForm<'distinct', SqlOptions>): ReturningList;
+export function Select(sql?: Sql | FormOptions, options?: FormOptions): Returning<unknown> {
   return bind('Select', sql, options);
 }
 
@@ -79,13 +97,19 @@ interface SelectPageOptions extends SqlOptions {
 export function SelectPage(
   sql?: Sql | Pick<SelectPageOptions, 'sortable'>,
   options?: SelectPageOptions,
-): Returning<Promise<Page<unknown>>> {
-  if (isRecord(sql)) return SelectPage(undefined, sql);
+): Returning<Promise<Page<unknown>>>;
+/** With `returns: 'list'`, the method returns only the objects of the page. */
+export function SelectPage(...args: WithForm<'list', SelectPageOptions>): Returning<Promise<readonly unknown[]>>;
+export function SelectPage(
+  first?: Sql | (SelectPageOptions & FormOptions),
+  second?: SelectPageOptions & FormOptions,
+): Returning<unknown> {
+  const [sql, options] = isRecord(first) ? [undefined, first as SelectPageOptions] : [first, second];
   const { sortable, ...sqlOptions } = options ?? {};
   return (prototype, name, descriptor) => {
     const method = editMethod(prototype, name, 'SelectPage');
     const owner = `@SelectPage on ${method.label}`;
-    checkOptionNames(options ?? {}, ['sortable', 'databaseId', 'affectData'], owner);
+    checkOptionNames(options ?? {}, ['sortable', 'returns', 'databaseId', 'affectData'], owner);
     if (sortable !== undefined) sortableNamesOf((method.sortable = sortable), owner);
     bind('SelectPage', sql, sqlOptions)(prototype, name, descriptor);
   };
@@ -103,17 +127,26 @@ export function SelectPage(
  * }
  * ```
  */
-export function Insert(sql?: Sql, options?: Pick<SqlOptions, 'databaseId'>): ReturningCount {
+export function Insert(sql?: Sql, options?: WriteOptions): ReturningCount;
+/** With `returns: 'boolean'`, the method returns whether there was any such row. */
+export function Insert(...args: WithForm<'boolean', WriteOptions>): Returning<Promise<boolean>>;
+export function Insert(sql?: Sql | FormOptions, options?: FormOptions): Returning<unknown> {
   return bind('Insert', sql, options);
 }
 
 /** The method runs an update or a schema change, and returns the number of rows matched. */
-export function Update(sql?: Sql, options?: Pick<SqlOptions, 'databaseId'>): ReturningCount {
+export function Update(sql?: Sql, options?: WriteOptions): ReturningCount;
+/** With `returns: 'boolean'`, the method returns whether there was any such row. */
+export function Update(...args: WithForm<'boolean', WriteOptions>): Returning<Promise<boolean>>;
+export function Update(sql?: Sql | FormOptions, options?: FormOptions): Returning<unknown> {
   return bind('Update', sql, options);
 }
 
 /** The method runs a delete, and returns the number of rows deleted. */
-export function Delete(sql?: Sql, options?: Pick<SqlOptions, 'databaseId'>): ReturningCount {
+export function Delete(sql?: Sql, options?: WriteOptions): ReturningCount;
+/** With `returns: 'boolean'`, the method returns whether there was any such row. */
+export function Delete(...args: WithForm<'boolean', WriteOptions>): Returning<Promise<boolean>>;
+export function Delete(sql?: Sql | FormOptions, options?: FormOptions): Returning<unknown> {
   return bind('Delete', sql, options);
 }
 
@@ -122,7 +155,15 @@ export function Flush(): Returning<Promise<readonly BatchResult[] | void>> {
   return bind('Flush');
 }
 
-function bind(operation: Operation, sql?: Sql, options: SqlOptions = {}, mapKey?: string): Returning<unknown> {
+function bind(
+  operation: Operation,
+  first?: Sql | FormOptions,
+  second: FormOptions = {},
+  mapKey?: string,
+): Returning<unknown> {
+  if (isRecord(first) && 'returns' in first) return bind(operation, undefined, first as FormOptions, mapKey);
+  const sql = first as Sql | undefined;
+  const { returns, ...options } = second;
   return (prototype, name, descriptor: PropertyDescriptor | undefined) => {
     const method = editMethod(prototype, name, operation);
     const { label, binding } = method;
@@ -133,6 +174,11 @@ function bind(operation: Operation, sql?: Sql, options: SqlOptions = {}, mapKey?
     if (operation === 'SelectMap' && (typeof mapKey !== 'string' || /^$|\s/.test(mapKey))) {
       throw invalidMapper(label, "@SelectMap takes the key's property first, and then the SQL: @SelectMap('id', sql).");
     }
+    if (returns !== undefined && returns !== FORMS[operation]) {
+      const allowed = FORMS[operation] ? `only returns: '${FORMS[operation]}'` : 'no option "returns"';
+      throw invalidMapper(label, `@${operation} takes ${allowed}.`);
+    }
+    if (returns !== undefined) method.returns = returns;
     if (sql !== undefined) method.sql.unshift({ ...options, body: bodyOf(sql, method) });
     if (binding === undefined) {
       // While decorators run, the prototype still holds the method as written, whatever they have wrapped it in.

@@ -17,9 +17,10 @@ export function methodChecksOf(
   const seen = new Set<string>();
   const definition = new MapperDefinition(mapperClass);
   for (const [method, { statementId }] of definition.bind(model.catalog)) {
-    const { name, binding } = method;
+    const { name, binding, returns } = method;
     const types = statements.get(statementId);
-    if (types === undefined || seen.has(name) || binding!.operation === 'Flush') continue;
+    const givesRows = binding!.operation !== 'Flush' && returns !== 'boolean' && returns !== 'list';
+    if (types === undefined || seen.has(name) || !givesRows) continue;
     seen.add(name);
     const signature = `${localName}[${literal(name)}]`;
     const label = literal(`${mapperClass.name}.${name}`);
