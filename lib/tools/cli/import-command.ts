@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { FileError } from '../../errors/file-error.js';
-import { type ImportRequest, type JavaProject, readProject } from '../import/project/read-project.js';
+import { importProject } from '../import/import-project.js';
+import { type ImportRequest, readProject } from '../import/project/read-project.js';
 import { REPORT_FILE } from '../import/project/report.js';
 import { type OutputResult, writeOutput } from '../import/project/write-output.js';
 import { type CommandContext, EXIT, toFolder } from './command-context.js';
@@ -12,19 +13,13 @@ interface ImportFlags {
   readonly force?: boolean;
 }
 
-/**
- * Gives the text of each file that is not a copy, by its name in the output folder: the classes, `index.ts` and those
- * of `printOptionsFiles`. The command adds the copies and the report.
- */
-type ImportProject = (project: JavaProject, request: ImportRequest) => Promise<ReadonlyMap<string, string>>;
-
 const EXAMPLES = `
 Examples:
   $ mybatis import ../shop-java --out src/db
   $ mybatis import ../shop-java --out src/db --profile prod`;
 
 /** Defines `mybatis import`. */
-export function addImportCommand(program: Command, context: CommandContext, importProject: ImportProject): void {
+export function addImportCommand(program: Command, context: CommandContext): void {
   program
     .command('import')
     .description("turn a Java project's mappers, beans and settings into TypeScript")
@@ -35,15 +30,10 @@ export function addImportCommand(program: Command, context: CommandContext, impo
     )
     .option('--force', 'overwrite files that have been edited')
     .addHelpText('after', EXAMPLES)
-    .action((folder: string, flags: ImportFlags) => run(folder, flags, context, importProject));
+    .action((folder: string, flags: ImportFlags) => run(folder, flags, context));
 }
 
-async function run(
-  folder: string,
-  flags: ImportFlags,
-  context: CommandContext,
-  importProject: ImportProject,
-): Promise<void> {
+async function run(folder: string, flags: ImportFlags, context: CommandContext): Promise<void> {
   const { terminal } = context;
   const { out, profile: profiles, force = false } = flags;
   const request: ImportRequest = {

@@ -3,6 +3,7 @@ import { MybatisError } from '../../errors/mybatis-error.js';
 import { addCheckCommand } from './check-command.js';
 import { type CommandContext, EXIT, type ExitCode } from './command-context.js';
 import { addGenerateCommand } from './generate-command.js';
+import { addImportCommand } from './import-command.js';
 import { addMigrateCommand } from './migrate-command.js';
 import { type Host, Terminal } from './terminal.js';
 import { addTypesCommand } from './types-command.js';
@@ -33,6 +34,7 @@ export async function runProgram(args: readonly string[], host: Host, version: s
     .exitOverride();
   addCheckCommand(program, context);
   addGenerateCommand(program, context);
+  addImportCommand(program, context);
   addMigrateCommand(program, context);
   addTypesCommand(program, context);
 
