@@ -161,7 +161,7 @@ function bind(
   second: FormOptions = {},
   mapKey?: string,
 ): Returning<unknown> {
-  if (isRecord(first) && 'returns' in first) return bind(operation, undefined, first as FormOptions, mapKey);
+  if (isRecord(first) && 'returns' in first) return bind(operation, undefined, first, mapKey);
   const sql = first as Sql | undefined;
   const { returns, ...options } = second;
   return (prototype, name, descriptor: PropertyDescriptor | undefined) => {
