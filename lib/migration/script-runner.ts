@@ -89,7 +89,9 @@ export function migrationFailed(error: unknown, location: SourceLocation): unkno
 function hasOwnTransactions(statements: readonly ScriptStatement[]): boolean {
   const heads = statements.map(({ head }) => head).filter((head) => !ONLY_CONFIGURES.test(head));
   const inner = heads.slice(BEGINS.test(heads[0] ?? '') ? 1 : 0, COMMITS.test(heads.at(-1) ?? '') ? -1 : undefined);
-  return inner.some((head) => CONTROLS_TRANSACTION.test(head));
+  // An END without a BEGIN is what is left of a mistyped trigger, whose failure should be rolled back like any other.
+  const hasBegin = heads.some((head) => /^(?:BEGIN|START)\b/.test(head));
+  return inner.some((head) => CONTROLS_TRANSACTION.test(head) && (hasBegin || !/^END(?: IF| LOOP)?$/.test(head)));
 }
 
 function locate({ text, path }: Migration, { start }: ScriptStatement): SourceLocation {

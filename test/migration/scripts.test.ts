@@ -125,6 +125,7 @@ describeDatabases('a migration file with its own COMMIT', ['sqlite', 'postgres']
   it('is one transaction only if that is at its end', async () => {
     const add = "insert into note values (1, '');";
     await failure(db.url, { 'V1__a.sql': `begin; ${NOTE}${add}${add} commit;` });
+    await failure(db.url, { 'V1__a.sql': `${NOTE}create triger t after insert on note begin select 1; end; ${add}` });
     expect(await scripts(db)).toEqual([]);
     await failure(db.url, { 'V1__a.sql': `${NOTE}commit; begin; ${add}${add}` });
     expect(await scripts(db)).toEqual(['!V1__a.sql']);
