@@ -1,7 +1,13 @@
 // The history is a stored format, which Flyway reads too. A change that fails these tests breaks existing databases.
-import { beforeEach, expect, it } from 'vitest';
+import { beforeEach, expect, it, vi } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
-import { empty, scripts, start } from './support.js';
+import { empty, failure, scripts, start } from './support.js';
+
+// This skips the pauses of a process that waits for another.
+vi.mock('node:timers/promises', async (original) => {
+  const timers = await original<typeof import('node:timers/promises')>();
+  return { ...timers, setTimeout: (ms: number, ...rest: []) => timers.setTimeout(ms === 100 ? 0 : ms, ...rest) };
+});
 
 const COLUMNS = 'installed_rank, version, description, type, script, checksum';
 const LONG = 'x'.repeat(201);
@@ -52,6 +58,12 @@ describeDatabases('the history of migrations', (db) => {
       'execution_time int',
       `success ${db.pick({ mysql: 'tinyint', default: 'boolean' })}`,
     ]);
+  });
+
+  it('has a negative time for a file that has not finished, which stops start-up once it stands still', async () => {
+    await start(db.url, { 'V1__a.sql': '' });
+    await db.run('update flyway_schema_history set success = false, execution_time = -1');
+    expect((await failure(db.url, { 'V1__a.sql': '' })).message).toMatch(/NEEDS_REPAIR[^]*interrupted/);
   });
 
   it('carries on after each kind of row that Flyway writes', async () => {
