@@ -12,7 +12,13 @@ describeWithOwnServer('mysql', 'a server with unusual defaults', () => {
   let db: TestDatabase;
 
   beforeAll(async () => {
-    const flags = ['--autocommit=0', '--innodb-rollback-on-timeout', '--innodb-lock-wait-timeout=0', '--skip-ssl'];
+    const flags = [
+      '--max-allowed-packet=64M',
+      '--autocommit=0',
+      '--innodb-rollback-on-timeout',
+      '--innodb-lock-wait-timeout=0',
+      '--skip-ssl',
+    ];
     const charset = [
       '--character-set-server=gbk',
       '--collation-server=gbk_bin',
@@ -60,6 +66,18 @@ describeWithOwnServer('mysql', 'a server with unusual defaults', () => {
       expect(await failureOf(factory.transactions.run(work))).toMatchObject({ code: 'TRANSACTION_ABORTED' });
     },
   );
+
+  // A packet holds 0xffffff bytes. One that is exactly full is followed by an empty one.
+  it.each([
+    ['', 0xffffff - "\x03select '' a".length],
+    ['', 0xffffff - 4],
+    ['useCompression=true', 0xffffff + 100],
+  ])('with "%s" sends and reads a value of %i bytes', async (parameters, length) => {
+    const { value } = await open({ url: `${db.url}?${parameters}`, pool: { max: 1 } });
+    const text = 'x'.repeat(length);
+    expect((await value('select #{text} a', { text })) === text).toBe(true);
+    expect(await value('select 1')).toBe(1);
+  });
 
   it('is reached through its socket', async () => {
     const socket = encodeURIComponent(await db.value('select @@socket'));

@@ -27,6 +27,18 @@ for (const kind of ['mysql', 'mysql57', 'mysql84'] as const) {
       db.run('drop table if exists item', 'create table item (id int auto_increment primary key, n int)'),
     );
 
+    // MariaDB has no certificate here. Its test with TLS is in mysql-server.test.ts.
+    const tls = `sslMode=${kind === 'mysql' ? 'DISABLED' : 'REQUIRED'}`;
+    it.each([tls, `${tls}&allowMultiQueries=true&useCompression=true`])('shares round trips with %s', async (query) => {
+      const { factory, run, value } = await open({ url: `${db.url}?${query}`, pool: { max: 1 } });
+      const add = (n: number) => run('insert into item (n) values (#{n})', { n });
+      const sum = () => value('select count(*) + length(#{text}) from item', { text: 'x'.repeat(20_000) });
+      for (const n of [0, 2]) {
+        const work = () => Promise.all([add(n), sum(), add(n + 1), sum(), sum()]);
+        expect(await factory.transactions.run(work)).toEqual([1, 20_001 + n, 1, 20_002 + n, 20_002 + n]);
+      }
+    });
+
     it('sends nothing of its own that needs more than the right to insert', async () => {
       const account = "'clerk'@'127.0.0.1'";
       await db.run(`create user ${account} identified by 'secret'`, `grant insert on item to ${account}`);

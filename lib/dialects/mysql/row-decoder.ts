@@ -41,8 +41,11 @@ export class RowDecoder {
     this.#readers = fields.map(readerOf);
   }
 
-  /** A call into Node for each text costs more than all the rest, so the ASCII texts of a row share one. */
-  read(packet: Packet): unknown[] {
+  /**
+   * `view` is one of the packet's buffer. A call into Node for each text would cost more than all the rest, so the ASCII
+   * texts of a row share one.
+   */
+  read(packet: Packet, view: DataView): unknown[] {
     const { buffer, offset: start, end } = packet;
     const kinds = this.#kinds;
     const row = this.#emptyRow.slice();
@@ -58,8 +61,8 @@ export class RowDecoder {
         at = next;
       } else if (kind !== OTHER && length === NULL_CELL) {
         at++;
-      } else if (kind === TEXT && isShort && length < NULL_CELL && isAscii(buffer, at + 1, next)) {
-        rowText ??= buffer.toString('latin1', start, end);
+      } else if (kind === TEXT && isShort && length < NULL_CELL && next <= end && isAscii(view, at + 1, next)) {
+        rowText ??= latin1Of(buffer, start, end);
         row[index] = rowText.slice(at + 1 - start, next - start);
         at = next;
       } else {
@@ -73,6 +76,15 @@ export class RowDecoder {
   }
 }
 
+/** `toString` first looks its encoding up, and then calls this method. Node has it, but does not document it. */
+function latin1Of(
+  buffer: Buffer & { latin1Slice?(start: number, end: number): string },
+  start: number,
+  end: number,
+): string {
+  return buffer.latin1Slice ? buffer.latin1Slice(start, end) : buffer.toString('latin1', start, end);
+}
+
 function integerAt(buffer: Buffer, start: number, end: number): number {
   const isNegative = start < end && buffer[start] === MINUS;
   let value = 0;
@@ -80,10 +92,12 @@ function integerAt(buffer: Buffer, start: number, end: number): number {
   return isNegative ? -value : value;
 }
 
-function isAscii(buffer: Buffer, start: number, end: number): boolean {
+function isAscii(view: DataView, start: number, end: number): boolean {
   let bits = 0;
-  for (let at = start; at < end; at++) bits |= buffer[at]!;
-  return bits < 128;
+  let at = start;
+  for (; at + 4 <= end; at += 4) bits |= view.getInt32(at, true);
+  for (; at < end; at++) bits |= view.getUint8(at);
+  return (bits & 0x80808080) === 0;
 }
 
 function kindOf(field: Field): number {

@@ -37,6 +37,8 @@ export class TextQuery implements ClientCommand {
   /** Set while its rows arrive. */
   #decoder: RowDecoder | undefined;
   #rows: unknown[][] | undefined;
+  #viewed: Buffer | undefined;
+  #view: DataView | undefined;
 
   constructor(
     private readonly client: Client,
@@ -65,7 +67,7 @@ export class TextQuery implements ClientCommand {
     const { definitions } = this.columns;
     if (this.#decoder) {
       if (isEof) return this.#endRows(this.#decoder, buffer.readUInt16LE(offset + 3));
-      this.#rows!.push(this.#decoder.read(packet));
+      this.#rows!.push(this.#decoder.read(packet, this.#viewOf(buffer)));
     } else if (this.#columnList) {
       if (isEof) this.#startRows(definitions.decoderOf(this.#columnList));
       else this.#columnList = definitions.add(this.#columnList, packet);
@@ -77,15 +79,20 @@ export class TextQuery implements ClientCommand {
 
   #write(): false {
     const { client, texts } = this;
-    let bytes: Buffer;
-    if (texts.length === 1) bytes = packetsOf(texts[0]!);
-    else bytes = this.isJoined ? packetsOf(texts.join(SEPARATOR)) : Buffer.concat(texts.map(packetsOf));
+    const bytes = packetsOf(this.isJoined && texts.length > 1 ? [texts.join(SEPARATOR)] : texts);
     // The answer's packets are numbered on from those of the text.
     client.sequenceId = Math.ceil(bytes.length / (MAX_PAYLOAD + HEADER_BYTES)) % 256;
     client.compressedSequenceId = 0;
     if (client.config.compress) client.write(bytes);
     else client.stream.write(bytes);
     return false;
+  }
+
+  /** The packets of one read from the socket share their buffer. */
+  #viewOf(buffer: Buffer): DataView {
+    if (buffer !== this.#viewed) this.#view = new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
+    this.#viewed = buffer;
+    return this.#view!;
   }
 
   #startRows(decoder: RowDecoder): void {
@@ -137,13 +144,18 @@ function readInfo({ buffer, offset, end }: Packet): string {
   return last < end ? buffer.toString('utf8', offset + 1, last + 1) : buffer.toString('utf8', offset, end);
 }
 
-function packetsOf(sql: string): Buffer {
-  const length = 1 + Buffer.byteLength(sql);
-  const bytes = Buffer.allocUnsafe(HEADER_BYTES + length);
-  bytes[HEADER_BYTES] = COM_QUERY;
-  bytes.write(sql, HEADER_BYTES + 1);
-  if (length >= MAX_PAYLOAD) return split(bytes.subarray(HEADER_BYTES));
-  bytes.writeUInt32LE(length, 0);
+/** Only a lone text may be too long for one packet. */
+function packetsOf(texts: readonly string[]): Buffer {
+  let size = 0;
+  for (const sql of texts) size += HEADER_BYTES + 1 + Buffer.byteLength(sql);
+  const bytes = Buffer.allocUnsafe(size);
+  let start = 0;
+  for (const sql of texts) {
+    bytes[start + HEADER_BYTES] = COM_QUERY;
+    const length = 1 + bytes.write(sql, start + HEADER_BYTES + 1);
+    if (length >= MAX_PAYLOAD) return split(bytes.subarray(HEADER_BYTES));
+    start = bytes.writeUInt32LE(length, start) + length;
+  }
   return bytes;
 }
 
