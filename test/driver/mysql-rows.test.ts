@@ -40,9 +40,14 @@ describeDatabases('rows that the driver reads by itself', ['mysql'], (db) => {
   beforeAll(() =>
     db.run(
       "set sql_mode = ''",
-      `create table sample (id int primary key, ${Object.keys(COLUMNS).map((type, n) => `c${n} ${type}`)})`,
+      `create table sample (id int primary key, ${Object.keys(COLUMNS)
+        .map((type, n) => `c${n} ${type}`)
+        .join()})`,
       ...[0, 1, 2, 3].map(
-        (id) => `insert into sample values (${id}, ${Object.values(COLUMNS).map((it) => it[id] ?? 'null')})`,
+        (id) =>
+          `insert into sample values (${id}, ${Object.values(COLUMNS)
+            .map((it) => it[id] ?? 'null')
+            .join()})`,
       ),
     ),
   );
@@ -74,7 +79,9 @@ describeDatabases('rows that the driver reads by itself', ['mysql'], (db) => {
       delete this.compressedSequenceId;
       return result;
     };
-    onTestFinished(() => void delete prototype.handlePacket);
+    onTestFinished(() => {
+      delete prototype.handlePacket;
+    });
     const { factory, value, warnings } = await open(db.url);
     expect(await factory.transactions.run(() => Promise.all([value('select 1'), value('select 2')]))).toEqual([1, 2]);
     expect(warnings).toEqual([expect.stringContaining('This version of mysql2 has changed')]);
