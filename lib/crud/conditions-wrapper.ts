@@ -197,7 +197,8 @@ export class ConditionsWrapper<T> {
       if (text === null || text === undefined) return text;
       const isText = typeof text === 'string' || typeof text === 'number' || typeof text === 'bigint';
       if (!isText) throw new CrudError('INVALID_CONDITION', `${method}() takes a text.`);
-      return before + String(text).replaceAll(LIKE_SYMBOL, '!$&') + after;
+      const plain = String(text);
+      return before + (plain.search(LIKE_SYMBOL) < 0 ? plain : plain.replaceAll(LIKE_SYMBOL, '!$&')) + after;
     });
   }
 

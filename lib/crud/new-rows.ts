@@ -29,27 +29,36 @@ export class NewRows extends Array<object> {
   }
 
   #columnsOf({ columns, logic }: TableInfo): readonly TableColumn[] {
-    const used = columns.filter(
-      (column) => column === logic?.column || this.some((object) => valueOf(column, object) !== undefined),
-    );
+    const used = columns.filter((column) => column === logic?.column || this.#hasValueFor(column));
     return used.length > 0 ? used : columns.slice(0, 1);
+  }
+
+  #hasValueFor(column: TableColumn): boolean {
+    for (let at = 0; at < this.length; at++) if (valueOf(column, this[at]!) !== undefined) return true;
+    return false;
   }
 
   #valuesOf(table: TableInfo, target: SqlTarget): string {
     const { logic, entity } = table;
     const columns = this.#columnsOf(table);
-    const defaults = columns.map((column) => (column === logic?.column ? literalOf(logic.present) : 'default'));
-    const rows = Array.from(this, (object) => {
-      let row = '';
+    const present = literalOf(logic?.present ?? null);
+    const rows: string[] = [];
+    const cells = columns.map(() => '');
+    let row = '';
+    for (let at = 0; at < this.length; at++) {
+      // Most rows have the same text as the one before.
+      let isSame = true;
       for (let index = 0; index < columns.length; index++) {
         const column = columns[index]!;
-        const value = valueOf(column, object);
-        row +=
-          (index === 0 ? '(' : ', ') +
-          (value === undefined ? defaults[index]! : target.bind(value, column.property, entity));
+        const value = valueOf(column, this[at]!);
+        const otherwise = column === logic?.column ? present : 'default';
+        const cell = value === undefined ? otherwise : target.bind(value, column.property, entity);
+        isSame &&= cell === cells[index];
+        cells[index] = cell;
       }
-      return `${row})`;
-    });
+      if (!isSame) row = `(${cells.join(', ')})`;
+      rows.push(row);
+    }
     return rows.join(', ');
   }
 }
@@ -87,10 +96,10 @@ export function splitRows({ columns }: TableInfo, objects: readonly object[], ha
 
 /** Undefined where the insert leaves the column to the database. */
 function valueOf(column: TableColumn, object: object): unknown {
-  const { property } = column;
-  if (column.insertStrategy === 'NEVER' || (object as Record<string, unknown>)[property] === undefined)
-    return undefined;
-  const value = entryOf(object, property);
+  if (column.insertStrategy === 'NEVER') return undefined;
+  const read = (object as Record<string, unknown>)[column.property];
+  // Only an object or a function can be a lazy value, or a member that each object inherits.
+  const value = typeof read === 'object' || typeof read === 'function' ? entryOf(object, column.property) : read;
   return value === null && skipsNullOnInsert(column) ? undefined : value;
 }
 

@@ -243,7 +243,9 @@ export function assignedTwice(property: string): CrudError {
 }
 
 function columnsOf(method: string, args: readonly unknown[] = []): (string | RawPart)[] {
-  return args.flat().map((each) => (each instanceof RawSql ? rawPartOf(method, each, []) : nameOf(method, each)));
+  return (args.some(Array.isArray) ? args.flat() : args).map((each) =>
+    each instanceof RawSql ? rawPartOf(method, each, []) : nameOf(method, each),
+  );
 }
 
 function columnSql(writer: WrapperSql, column: string | RawPart): string {

@@ -399,6 +399,16 @@ describeDatabases('BaseMapper', (db) => {
     expect(await titles(query())).toEqual(['Emma']);
   });
 
+  it("runs in the caller's transaction, also where a list is split", async () => {
+    const work = factory.transactions.run(async () => {
+      await books.insert([{ title: 'a' }, { id: 900_000, title: 'b' }]);
+      expect(await books.selectCount()).toBe(2);
+      throw new Error('undo');
+    });
+    await expect(work).rejects.toThrow('undo');
+    expect(await books.selectCount()).toBe(0);
+  });
+
   it('runs in a session, also as a batch', async () => {
     const session = factory.openSession({ executorType: 'BATCH' });
     const list = [{ title: 'a' }, { title: 'b', version: null, deleted: null }] as Book[];

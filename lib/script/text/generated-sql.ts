@@ -39,6 +39,7 @@ export class GeneratedSqlWriter {
   readonly #declared = new WeakMap<Class, Map<string, ParameterMapping>>();
   /** These names may come from requests. */
   readonly #undeclared = boundedCache<string, ParameterMapping>(MAX_MAPPINGS);
+  #last: { readonly text: string; readonly fragment: Fragment } | undefined;
 
   constructor(private readonly options: ScriptOptions) {}
 
@@ -52,10 +53,18 @@ export class GeneratedSqlWriter {
       },
     });
     dynamic.checkSize(0);
-    let fragment = this.#fragments.get(text);
-    if (fragment === undefined) this.#fragments.set(text, (fragment = fragmentOf(text)));
+    const fragment = this.#fragmentOf(text);
     dynamic.add(fragment);
     return !fragment.isBlank;
+  }
+
+  /** Comparing with the last text is cheaper than finding a new string in the cache. */
+  #fragmentOf(text: string): Fragment {
+    if (this.#last?.text === text) return this.#last.fragment;
+    let fragment = this.#fragments.get(text);
+    if (fragment === undefined) this.#fragments.set(text, (fragment = fragmentOf(text)));
+    this.#last = { text, fragment };
+    return fragment;
   }
 
   #mappingOf(property: string, owner: Class | undefined): ParameterMapping {
