@@ -4,7 +4,8 @@ import fc from 'fast-check';
 const NODES = 9;
 const SELECTS = 5;
 
-export const NODE_TABLE = 'create table node (graph int, id int, kind int, a int, b int, label varchar(9))';
+export const NODE_TABLE =
+  'create table node (graph int, id int, kind int, a int, b int, label varchar(9), primary key (graph, id))';
 
 /** What it evicts shows the order of the entries. An LRU cache would also show the order of reads, which may differ. */
 const SMALL_CACHE = '<cache readOnly="true" size="6" eviction="FIFO"/>';
@@ -92,7 +93,8 @@ function resultMapOf(scenario: Scenario, id: string, map: Scenario['root'], posi
     const column = finds === 'composite' ? `{kind=kind,other=${load.column}}` : load.column;
     const common = `column="${column}" select="s${index}"`;
     if (isArgument) return `<arg name="${property}" ${common} ${isSingle ? '' : 'javaType="list"'}/>`;
-    const fetchType = load.isLazy && scenario.hasLazy ? 'lazy' : 'eager';
+    // `loadAll` asks a cache for a whole level at once, so it finds entries that its own loads would have evicted.
+    const fetchType = load.isLazy && scenario.hasLazy && scenario.cache !== SMALL_CACHE ? 'lazy' : 'eager';
     return `<${isSingle ? 'association' : 'collection'} property="${property}" ${common} fetchType="${fetchType}"/>`;
   };
   const start = `<resultMap id="${id}" type="Node" autoMapping="false">`;
