@@ -81,7 +81,8 @@ export class ManualSession extends StatementMethods implements SqlSession {
     const call = this.#session.startCall(this.#executorType, undefined, options?.signal);
     try {
       // A call that holds the lock waits for this load, so it must not queue behind a commit.
-      const isAwaited = request.kind === 'lazyLoad' && call.parent && this.#session.runtime.calls.has(call.parent);
+      const isLazy = request.kind === 'lazyLoad' || request.kind === 'lazyLoads';
+      const isAwaited = isLazy && call.parent && this.#session.runtime.calls.has(call.parent);
       const waiting = isAwaited ? this.#lock.join() : this.#lock.acquire('shared', call);
       if (waiting) await waiting;
       return await this.#executeLocked(call, request);
