@@ -90,6 +90,18 @@ describeDatabases('prepared statements', ['postgres'], (db) => {
       expect(await run(read, table)).toEqual([{ id: 1, n: '0', extra: 7 }]);
     });
 
+    it.each([
+      ['rename n to m', { id: 1, m: 0 }],
+      ['alter n type text', { id: 1, n: '0' }],
+      ['drop n', { id: 1 }],
+    ])('show what "%s" has left', async (change, row) => {
+      const table = await newTable();
+      const read = () => sql.select(`select * from ${table} where id = #{id}`, { id: 1 });
+      await often(read);
+      await db.run(`alter table ${table} ${change}`);
+      await often(async () => expect(await read()).toEqual([row]));
+    });
+
     it('write in a transaction that has done work', async () => {
       const table = await newTable();
       const add = () => sql.write(`update ${table} set n = n + #{n} where id = #{id}`, { id: 1, n: 2 ** 27 });

@@ -37,6 +37,9 @@ export interface PreparedStatement {
   isOnServer: boolean;
   /** It is no longer kept, so a request that has it is sent like any other. */
   isDropped: boolean;
+  /** The server refuses to run it if its columns change, so they need to be described only once for each parse. */
+  readonly hasFixedColumns: boolean;
+  rowReader: RowReader | undefined;
   /** The server does not have it, or it may no longer fit its tables. It must be dropped. */
   onStale(isMissing: boolean): void;
 }
@@ -136,6 +139,7 @@ export class Exchange {
         unnamed = request;
       } else if (!prepared.isOnServer) {
         prepared.isOnServer = true;
+        prepared.rowReader = undefined;
         (this.#prepares ??= []).push(index);
         this.#parse(writer, prepared.name, request);
         unnamed = undefined;
@@ -147,7 +151,7 @@ export class Exchange {
         unnamed = undefined;
       }
       writer.bind(prepared?.name ?? '', request.values ?? NONE);
-      if (!request.hasNoRows) writer.describe('P');
+      if (!request.hasNoRows && prepared?.rowReader === undefined) writer.describe('P');
       writer.execute();
       if (request.flushes) writer.flush();
     }
@@ -160,11 +164,15 @@ export class Exchange {
 
   noteBound(): void {
     this.#isBound = true;
+    this.#rowReader ??= this.requests[this.replies.length]!.prepared?.rowReader;
+    this.#asText = false;
   }
 
   startRows(reader: RowReader): void {
     this.#rowReader = reader;
-    this.#asText = this.requests[this.replies.length]!.asText === true;
+    const { asText = false, prepared } = this.requests[this.replies.length]!;
+    this.#asText = asText;
+    if (prepared?.hasFixedColumns) prepared.rowReader = reader;
   }
 
   addRow(bytes: Buffer, start: number, end: number): void {

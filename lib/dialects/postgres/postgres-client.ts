@@ -250,7 +250,7 @@ export class PostgresClient {
     const reached = steps.slice(0, exchange.replies.length + 1);
     const beginCount = reached.filter(({ effect }) => effect?.kind === 'begin').length;
     // Nothing has run but BEGIN, so nothing is lost by starting again.
-    if (exchange.hasStaleStatement && wasIdle && reached.length === beginCount + 1) {
+    if (exchange.hasStaleStatement && wasIdle && reached.length <= beginCount + 1) {
       const isCancellable = this.#isRunningCancellable;
       return this.abortTransaction().then(() => this.#exchange(steps, finish, isCancellable));
     }

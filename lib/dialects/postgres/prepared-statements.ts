@@ -30,6 +30,8 @@ const HAS_ONE_PLAN = `SELECT FROM pg_catalog.pg_class class,
       FROM pg_catalog.pg_index WHERE indrelid = class.oid AND indkey[0] = ANY (numbers)))`;
 
 interface Entry extends PreparedStatement {
+  readonly text: string;
+  readonly types: readonly number[];
   uses: number;
   unseenRunsAtParse: number;
   /** The REUSE executor has asked for it, or the server has shown that it has one plan. */
@@ -43,6 +45,8 @@ interface Entry extends PreparedStatement {
  */
 export class PreparedStatements {
   readonly #entries: BoundedCache<string, Entry>;
+  /** Saves making a key for each call. */
+  readonly #lastEntries = new WeakMap<PostgresStatement, Entry>();
   /** A pooler in session mode may pass on a backend that still has another client's statements. */
   readonly #namePrefix = `mybatis_${randomBytes(4).toString('hex')}_`;
   #nameCount = 0;
@@ -80,11 +84,15 @@ export class PreparedStatements {
     if (outdatesPrepared) this.#entries.clear();
   }
 
-  #findSafe(request: Request, { keyAccess, verb, returning }: PostgresStatement, isFirst: boolean): Entry | undefined {
+  #findSafe(request: Request, statement: PostgresStatement, isFirst: boolean): Entry | undefined {
+    const { keyAccess, verb, returning } = statement;
     if (keyAccess === undefined || !hasFixedTypes(request, keyAccess)) return undefined;
     // The server refuses to run it if its columns have changed, and that error would undo the work before it.
     if (!isFirst && (verb === 'SELECT' || returning !== 0 || request.returnsKeys)) return undefined;
-    const entry = this.#entryOf(request, false);
+    let entry = this.#lastEntries.get(statement);
+    if (entry === undefined || !fits(entry, request)) {
+      this.#lastEntries.set(statement, (entry = this.#entryOf(request, false)));
+    }
     if (++entry.uses === this.threshold) this.#check(entry, keyAccess);
     if (!entry.isWanted) return undefined;
     if (entry.isOnServer && !isFirst && entry.unseenRunsAtParse !== this.#unseenRuns) {
@@ -95,7 +103,7 @@ export class PreparedStatements {
     return entry;
   }
 
-  #entryOf({ text, types = [] }: Request, reuse: boolean): Entry {
+  #entryOf({ text, types = [], returnsKeys }: Request, reuse: boolean): Entry {
     const key = `${reuse} ${types.join()} ${text}`;
     const now = performance.now();
     const known = this.#entries.get(key);
@@ -105,6 +113,11 @@ export class PreparedStatements {
       isOnServer: false,
       isDropped: false,
       onStale: (isMissing) => (isMissing ? this.#entries.clear() : this.#entries.delete(key)),
+      // Generated keys are found by the table's number, which is new if the table has been replaced.
+      hasFixedColumns: !reuse && !returnsKeys,
+      rowReader: undefined,
+      text,
+      types,
       uses: 0,
       unseenRunsAtParse: 0,
       isWanted: reuse,
@@ -122,6 +135,11 @@ export class PreparedStatements {
       entry.isWanted = reply?.rows.length === 1;
     });
   }
+}
+
+function fits(entry: Entry, { text, types = [] }: Request): boolean {
+  if (entry.isDropped || entry.text !== text || performance.now() >= entry.expiresAt) return false;
+  return types.every((type, index) => type === entry.types[index]);
 }
 
 /**
