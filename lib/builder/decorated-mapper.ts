@@ -37,6 +37,17 @@ export interface DeclarationContext {
   readonly diagnostics: Diagnostics;
 }
 
+/** The `@ResultType` of a method whose statement is in a file. */
+export interface MethodType {
+  /** The statement's full id. */
+  readonly id: string;
+  readonly type: TypeName;
+  /** The method's label. */
+  readonly place: string;
+  /** The statement is in the namespace of an ancestor. */
+  readonly isInherited: boolean;
+}
+
 /** A mapper class, as the builder sees it: one more mapper file. */
 export interface DecoratedMapper {
   /** A namespace, or the last part of one. */
@@ -48,8 +59,7 @@ export interface DecoratedMapper {
   readonly entity: Class | undefined;
   /** The elements of its `BaseMapper`, without the statements that the catalog has already. */
   generate(dialect: SqlDialect, catalog: StatementCatalog): MapperElement[];
-  /** The `@ResultType` of each method whose SQL is in a file, with the id of that statement. */
-  resultTypes(catalog: StatementCatalog): [id: string, type: TypeName, place: string][];
+  resultTypes(catalog: StatementCatalog): MethodType[];
   /** Reports each method that has no statement to run. */
   verify(catalog: StatementCatalog, diagnostics: Diagnostics): void;
 }

@@ -156,14 +156,17 @@ type StatementOptions = Omit<
 /** As in MyBatis, a select that names no type takes that of its method. */
 function readMethodTypes(declarations: Declarations): Map<string, TypeName> {
   const types = new Map<string, TypeName>();
-  for (const [id, type, place] of declarations.mappers.flatMap((mapper) => mapper.resultTypes(declarations))) {
+  for (const { id, type, place, isInherited } of declarations.mappers.flatMap((mapper) =>
+    mapper.resultTypes(declarations),
+  )) {
     const element = declarations.statements.get(id)?.element;
     if (element?.name === 'select' && (textOf(element, 'resultType') ?? textOf(element, 'resultMap')) !== undefined) {
       const detail =
         '@ResultType has no effect, since the statement in the XML file names its type. Remove one of them.';
       declarations.input.diagnostics.fault(new MapperError('INVALID_MAPPER', detail, { location: { file: place } }));
     }
-    types.set(id, type);
+    // A subclass may have another method for the same statement, and the statement's own mapper decides.
+    if (!types.has(id) || !isInherited) types.set(id, type);
   }
   return types;
 }

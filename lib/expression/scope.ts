@@ -1,6 +1,7 @@
 import { ScriptError } from '../errors/script-error.js';
 import { didYouMean } from '../support/did-you-mean.js';
 import { isBuiltInScalar, type TypeRegistry } from '../types/type-registry.js';
+import { accessorsOf } from '../support/accessors.js';
 import { type ArgumentNames, COLLECTION_NAMES, MethodArguments, parameterObjectOf } from './method-arguments.js';
 import { RawSql } from './raw-sql.js';
 import { lazyValueOf, settled } from './values/lazy-values.js';
@@ -75,7 +76,8 @@ export class Scope {
     if (shape === 'record' || shape === 'instance') {
       const lazy = lazyValueOf(root as object, name);
       if (lazy !== undefined) return lazy;
-      if (Object.hasOwn(root as object, name)) return (root as Fields)[name] ?? null;
+      const hasGetter = shape === 'instance' && accessorsOf(root as object, name) !== undefined;
+      if (!hasGetter && Object.hasOwn(root as object, name)) return (root as Fields)[name] ?? null;
       const inherited = shape === 'instance' ? entryOf(root as object, name) : undefined;
       if (inherited !== undefined) return inherited;
       return this.#names?.positions.has(name) ? root : null;

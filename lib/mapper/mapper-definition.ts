@@ -1,10 +1,9 @@
-import type { DeclarationContext, DecoratedMapper, MapperElement } from '../builder/decorated-mapper.js';
+import type { DeclarationContext, DecoratedMapper, MapperElement, MethodType } from '../builder/decorated-mapper.js';
 import type { Diagnostics } from '../errors/diagnostics.js';
 import { MapperError } from '../errors/mapper-error.js';
 import type { StatementCatalog } from '../mapping/model.js';
 import type { SqlDialect } from '../sql/sql-dialect.js';
 import type { Class } from '../support/class.js';
-import type { TypeName } from '../types/type-name.js';
 import { checkMethod } from './check-method.js';
 import { createElement, hasOwnResultMap, kindOf, resultMapElement, statementElements } from './elements.js';
 import { NO_DECORATOR } from './mapped.js';
@@ -83,9 +82,13 @@ export class MapperDefinition implements DecoratedMapper {
     });
   }
 
-  resultTypes(catalog: StatementCatalog): [id: string, type: TypeName, place: string][] {
+  resultTypes(catalog: StatementCatalog): MethodType[] {
     const typed = [...this.#methods.values()].filter(({ sql, resultType }) => sql.length === 0 && resultType);
-    return typed.map((method) => [this.#statementId(method, catalog), method.resultType!, method.label]);
+    return typed.map((method) => {
+      const id = this.#statementId(method, catalog);
+      const isInherited = id !== `${catalog.namespace(this.namespace)}.${method.name}`;
+      return { id, type: method.resultType!, place: method.label, isInherited };
+    });
   }
 
   verify(catalog: StatementCatalog, diagnostics: Diagnostics): void {

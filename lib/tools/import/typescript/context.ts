@@ -27,6 +27,7 @@ export class Context {
   /** How many arguments a result map passes to the constructor of a class. */
   readonly constructorSizes = new Map<TypeDeclaration, number>();
   readonly #annotations: { readonly sql: string; readonly facts: MapperFacts }[] = [];
+  #dottedReads: [string, string][] | undefined;
   readonly #writers = new Map<TypeDeclaration, ModuleWriter>();
 
   constructor(
@@ -45,6 +46,16 @@ export class Context {
     const nodes = descendantsOf(this.project.mapperFiles.map(({ root }) => root));
     const texts = nodes.flatMap((node) => (node.kind === 'text' ? node.text : Object.values(node.attributes)));
     return [...texts, ...this.#annotations.map(({ sql }) => sql)];
+  }
+
+  /** Each `a.b` in the SQL's expressions and placeholders. Ask only once the mappers have been printed. */
+  get dottedReads(): readonly (readonly [owner: string, member: string])[] {
+    this.#dottedReads ??= [
+      ...new Set(
+        this.sqlTexts.flatMap((text) => [...text.matchAll(/(?<![\w@])(?=(\w+\.\w+))/g)].map(([, pair]) => pair!)),
+      ),
+    ].map((pair) => pair.split('.') as [string, string]);
+    return this.#dottedReads;
   }
 
   /** Adds the SQL of an annotation. What it names is reported at the annotation's place. */

@@ -113,13 +113,17 @@ export class BeanPrinter {
     const { type, members } = this;
     const written = members.written(source, type);
     if (written === undefined) return members.isNeeded(source, type) ? this.#leftOver(source) : [];
-    const parameters = written.parameters.map((each) => `${each.code}: ${this.#writer.nullable(each.type)}`);
+    const skipsNull = members.skipsNull(source);
+    const parameters = written.parameters.map(
+      (each) => `${each.code}: ${this.#writer.nullable(each.type)}${skipsNull ? ' | null' : ''}`,
+    );
+    const guard = skipsNull ? [`if (${written.parameters[0]!.code} === null) return;`] : [];
     const { returns, isNullable, isOverride, name, body } = written;
     const result = returns ? (isNullable ? this.#writer.nullable(returns) : this.#writer.type(returns)) : 'void';
     return [
       ...commentOf(source),
       ...this.#accessorDecorator(source, written),
-      ...method(`${isOverride ? 'override ' : ''}${name}`, parameters, result, body),
+      ...method(`${isOverride ? 'override ' : ''}${name}`, parameters, result, [...guard, ...body]),
     ];
   }
 

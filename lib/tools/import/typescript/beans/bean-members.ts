@@ -8,6 +8,7 @@ import { BodyTranslator, variableOf } from '../code/statements.js';
 import { attempt, type Value } from '../code/value.js';
 import type { Context } from '../context.js';
 import { memberName } from '../modules.js';
+import { isPrimitive } from '../type-kinds.js';
 
 /** A method that the written class has. */
 export interface WrittenMethod {
@@ -116,8 +117,15 @@ export class BeanMembers implements Members {
     if (property === undefined) {
       return field !== method.name && (method.modifiers.includes('private') || this.context.uses(method.name));
     }
-    if (field === undefined) return true;
+    if (field === undefined || this.skipsNull(method)) return true;
     return field.toLowerCase() !== property.toLowerCase() || (field !== property && this.context.uses(property));
+  }
+
+  /** With `callSettersOnNulls`, MyBatis still passes no null to a primitive, so its setter must refuse one here. */
+  skipsNull(method: Method): boolean {
+    const type = propertyOf(method) === undefined ? undefined : method.parameters[0]?.type;
+    const setsNulls = this.context.project.settings.settings.get('callSettersOnNulls') !== false;
+    return setsNulls && type?.dimensions === 0 && isPrimitive(namedType(type.name));
   }
 
   /** The name of a method in the written class, where a field may have its Java name. */

@@ -30,6 +30,7 @@ export function printEnum(type: TypeDeclaration, context: Context): string[] {
     const what = `The stored values of ${type.name} are not all constant numbers or strings`;
     context.leave('type', type, type, what, 'Give each member its stored value.');
   }
+  reportFieldReads(type, context);
   const isByOrdinal = storesOrdinals(type, context);
   const members = type.constants.flatMap((constant, ordinal) => {
     const value = isUsable ? stored![ordinal]! : isByOrdinal ? ordinal : literal(constant.name);
@@ -55,6 +56,25 @@ function followersOf(type: TypeDeclaration, context: Context): string[] {
   if (context.staticUsesOf(type).length === 0) return [];
   const uses = context.sqlTexts.flatMap((text) => [...text.matchAll(/@([\w.$]+)@\w+\s*(\.?)/g)]);
   return uses.filter(([, name]) => context.index.get(name!) === type).map(([, , dot]) => dot!);
+}
+
+/** Lists SQL such as `#{order.status.code}`. It goes by the names of the fields and parameters that have this type. */
+function reportFieldReads(type: TypeDeclaration, context: Context): void {
+  const fields = instanceFields(type).map(({ name }) => name.toLowerCase());
+  const reads = [...context.dottedReads].filter(([, member]) =>
+    fields.includes(member.replace(/^get/, '').toLowerCase()),
+  );
+  if (reads.length === 0) return;
+  const variables = context.index.types.flatMap((owner) =>
+    [
+      ...owner.fields,
+      ...(owner.kind === 'interface' ? owner.methods.flatMap(({ parameters }) => parameters) : []),
+    ].filter((each) => each.type.name === type.name && context.index.find(type.name, owner) === type),
+  );
+  for (const [name, member] of reads.filter(([each]) => variables.some((variable) => variable.name === each))) {
+    const what = `Statements read ${name}.${member}, but a member of ${type.name} is only its stored value here`;
+    context.leave('statement', type, type, what, `Read ${name} in its place, or pass that field's value.`);
+  }
 }
 
 function storesOrdinals({ fullName, binaryName, name }: TypeDeclaration, { project }: Context): boolean {
