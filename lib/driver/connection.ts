@@ -76,6 +76,8 @@ export interface Connection {
    */
   readonly executePipeline?:
     ((commands: readonly Command[], begin: TransactionMode | undefined) => Promise<PipelineResult>) | undefined;
+  /** False if `executePipeline` never sends this command behind another. Its log and span then start in its own turn. */
+  mayFollow?(command: Command): boolean;
   openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor>;
   /** Has the server prepare the SQL, and runs none of it. For use outside a transaction. */
   describe(text: ParameterizedSql): Promise<Description>;

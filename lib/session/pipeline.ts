@@ -1,6 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Command, Outcome } from '../driver/command.js';
 import type { Connection } from '../driver/connection.js';
+import type { SqlSyntax } from '../sql/sql-syntax.js';
 import { nextTick } from '../support/next-tick.js';
 import { inStatement } from './bound-sql.js';
 import type { Call } from './call.js';
@@ -28,7 +29,9 @@ interface Entry {
 /** An entry that has been logged, and whose command waits for its outcome. */
 interface Attempt {
   readonly entry: Entry;
-  readonly command: Command;
+  command: Command;
+  /** What the command was escaped for. */
+  syntax: SqlSyntax;
   readonly resolve: (outcome: Outcome) => void;
   readonly reject: (error: unknown) => void;
 }
@@ -42,7 +45,9 @@ export class Pipeline {
   #running: readonly Attempt[] = [];
   #cancelTimer: NodeJS.Timeout | undefined;
   #isClosed = false;
-  readonly #calls = new Set<Call>();
+  #willDropCancelled = false;
+  /** It is weak, since a pipeline lasts for as long as statements keep coming. */
+  readonly #calls = new WeakSet<Call>();
   /** The first error of each call. A call's later statements are not sent after it. */
   readonly #failures = new Map<Call, unknown>();
   readonly #turn: number;
@@ -70,7 +75,7 @@ export class Pipeline {
       const { interrupt } = call;
       call.interrupt = (reason, graceMs) => {
         interrupt?.(reason, graceMs);
-        this.#dropCancelled();
+        this.#dropCancelledSoon();
       };
     }
     return new Promise((resolve, reject) => {
@@ -84,8 +89,9 @@ export class Pipeline {
     while (this.#queue.length > 0) {
       // The tick comes when all promises that are settled have had their turn to add a statement.
       if (this.#queue[0]!.isOneOfMany) await new Promise<void>(nextTick);
+      if (this.#queue.length > 1 && this.sender.lacksConnection) await this.#connect(this.#queue[0]!);
       const connection = this.sender.pipelinedConnection;
-      const count = connection ? this.#countShareable() : 0;
+      const count = connection ? this.#countShareable(connection) : 0;
       if (count > 1) await this.#sendTogether(connection!, this.#queue.splice(0, count));
       else if (this.#queue.length > 0) await this.#sendAlone(this.#queue.shift()!);
     }
@@ -93,10 +99,23 @@ export class Pipeline {
     this.lock.release();
   }
 
-  #countShareable(): number {
-    const limit = Math.min(this.#queue.length, MAX_STATEMENTS);
+  /** Borrows for all that wait. If each tried in its turn, the last would fail only after all their timeouts. */
+  async #connect({ call, context }: Entry): Promise<void> {
+    try {
+      await context.runInAsyncScope(() => this.sender.send(call, { kind: 'connect' }, undefined));
+    } catch (error) {
+      if (call.reason) return this.#dropCancelled();
+      for (const entry of this.#queue.splice(0)) entry.reject(this.#noteFailure(entry, error));
+    }
+  }
+
+  #countShareable(connection: Connection): number {
     let count = 0;
-    while (count < limit && this.sender.mayShare(this.#queue[count]!.trip)) count++;
+    for (const { trip } of this.#queue) {
+      if (count === MAX_STATEMENTS || !this.sender.mayShare(trip)) break;
+      if (count > 0 && connection.mayFollow?.(trip.command) === false) break;
+      count++;
+    }
     return count;
   }
 
@@ -112,7 +131,7 @@ export class Pipeline {
 
   async #sendTogether(connection: Connection, entries: Entry[]): Promise<void> {
     let attempts = entries.flatMap((entry) => this.#start(entry, connection, entries));
-    while ((attempts = attempts.filter((attempt) => this.#admit(attempt))).length > 0) {
+    while ((attempts = attempts.filter((attempt) => this.#admit(attempt, connection))).length > 0) {
       this.#makeCancellable(connection, attempts);
       const commands = attempts.map(({ command }) => command);
       const { outcomes, error } = await connection.executePipeline!(commands, undefined);
@@ -131,7 +150,7 @@ export class Pipeline {
   #start(entry: Entry, connection: Connection, entries: Entry[]): Attempt[] {
     const attempts: Attempt[] = [];
     const execute: Execute = (command) =>
-      new Promise((resolve, reject) => attempts.push({ entry, command, resolve, reject }));
+      new Promise((resolve, reject) => attempts.push({ entry, command, syntax: connection.syntax, resolve, reject }));
     const { call, trip, context, isResent } = entry;
     try {
       this.#throwIfRefused(call);
@@ -144,12 +163,16 @@ export class Pipeline {
     return attempts;
   }
 
-  #admit({ entry, reject }: Attempt): boolean {
+  /** Rejects an attempt that may not be sent. An earlier round trip may also have changed how the server reads strings. */
+  #admit(attempt: Attempt, { syntax }: Connection): boolean {
+    const { call, trip } = attempt.entry;
     try {
-      this.#throwIfRefused(entry.call);
+      this.#throwIfRefused(call);
+      if (syntax !== attempt.syntax) attempt.command = trip.boundSql.forSyntax(trip.command, syntax);
+      attempt.syntax = syntax;
       return true;
     } catch (error) {
-      reject(error);
+      attempt.reject(this.#noteFailure(attempt.entry, error));
       return false;
     }
   }
@@ -187,7 +210,7 @@ export class Pipeline {
   #makeCancellable(connection: Connection, attempts: readonly Attempt[]): void {
     this.#running = attempts;
     const interrupt = (_: Error, graceMs: number): void => {
-      this.#dropCancelled();
+      this.#dropCancelledSoon();
       if (this.#running !== attempts || !attempts.every(({ entry }) => entry.call.reason)) return;
       this.#cancelTimer = setTimeout(() => connection.cancel(), graceMs);
     };
@@ -199,7 +222,15 @@ export class Pipeline {
     clearTimeout(this.#cancelTimer);
   }
 
+  /** A rollback cancels all its calls in one go. Searching the queue for each of them would block the process. */
+  #dropCancelledSoon(): void {
+    if (this.#willDropCancelled) return;
+    this.#willDropCancelled = true;
+    void Promise.resolve().then(() => this.#dropCancelled());
+  }
+
   #dropCancelled(): void {
+    this.#willDropCancelled = false;
     for (const { call, reject } of this.#queue) if (call.reason) reject(call.reason);
     this.#queue = this.#queue.filter(({ call }) => !call.reason);
   }

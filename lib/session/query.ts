@@ -1,4 +1,3 @@
-import type { Outcome } from '../driver/command.js';
 import type { MappedStatement } from '../mapping/mapped-statement.js';
 import type { LazyLoader, NestedLoad, NestedSelects } from '../results/nested-selects.js';
 import type { Awaitable } from '../support/awaitable.js';
@@ -196,7 +195,7 @@ export class Query implements NestedSelects {
     const { mappings, plugins } = this.session.runtime;
     try {
       mappings.results.checkBeforeSending(boundSql);
-      const { resultSets, outputs } = await this.#send(selection);
+      const { resultSets, outputs } = await this.session.send(this.call, boundSql, this.#isOneOfMany);
       // A cancelled select may answer as if nothing had happened: SLEEP() returns 1.
       if (this.call.reason && !boundSql.writes) throw this.call.reason;
       const mapped = mappings.results.map(boundSql, resultSets, bounds, this);
@@ -208,12 +207,6 @@ export class Query implements NestedSelects {
     } catch (error) {
       throw boundSql.addContextTo(error);
     }
-  }
-
-  #send({ boundSql }: Selection): Promise<Outcome> {
-    const { session, call } = this;
-    if (!this.#isOneOfMany) return session.send(call, boundSql);
-    return sendTogether(session, call, [boundSql]).then(([outcome]) => outcome!);
   }
 
   /** Completes a select whose rows were fetched ahead, or are fetched now with those of `others`. */

@@ -5,9 +5,6 @@ import type { Session } from './session.js';
 
 /** Sends the selects of one call at once. It ends only after all of them, and throws the error that came first. */
 export async function sendTogether(session: Session, call: Call, selects: readonly BoundSql[]): Promise<Outcome[]> {
-  const { connection } = session;
-  // A statement that has to borrow the connection goes alone.
-  if (session.options.isSingleUse && !connection.borrowed) await connection.send(call, { kind: 'connect' });
   const outcomes: Outcome[] = [];
   let failure: { readonly error: unknown; readonly index: number } | undefined;
   const send = async (boundSql: BoundSql, index: number): Promise<void> => {

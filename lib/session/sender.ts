@@ -48,9 +48,15 @@ export class Sender {
     return connection?.executePipeline && connection.isUsable ? connection : undefined;
   }
 
+  /** Under autocommit: the next statement would have to borrow. */
+  get lacksConnection(): boolean {
+    return !this.transaction && !this.lease?.connection.isUsable;
+  }
+
   /** A timeout needs a round trip to itself. So does an autocommit write, whose outcome a lost connection would hide. */
-  mayShare({ boundSql }: StatementTrip): boolean {
-    return !boundSql.statement.timeoutMs && (this.transaction !== undefined || !boundSql.writes);
+  mayShare(trip: StatementTrip): boolean {
+    const { statement, writes } = trip.boundSql;
+    return !statement.timeoutMs && staysInside(trip) && (this.transaction !== undefined || !writes);
   }
 
   /** Borrows, begins and sets savepoints where that is still to do, and transmits. Then it releases `lock`, if given. */

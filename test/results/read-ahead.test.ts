@@ -211,4 +211,16 @@ describeDatabases('round trips of nested selects', ['mysql', 'postgres'], (db) =
     expect(settled.map(({ status }) => status)).toEqual(['rejected', ...Array(49).fill('fulfilled')]);
     expect(factory.poolStats().created).toBe(1);
   });
+
+  it('asks once for the connection of lazy properties that are read at once, even if it gets none', async () => {
+    const dataSource = { url: db.url, pool: { max: 1, acquireTimeoutMs: 50 } };
+    const { factory, authors } = await open(shop({ book: ID }), { ...LAZY, dataSource });
+    const found = await authors();
+    const holder = factory.openSession();
+    await holder.selectList('test.warm');
+    const errors = await Promise.all(found.map(({ books }) => books.catch((error: unknown) => error)));
+    await holder.close();
+    expect([...new Set(errors)]).toMatchObject([{ code: 'POOL_TIMEOUT' }]);
+    expect(await found[0].books).toHaveLength(2);
+  });
 });

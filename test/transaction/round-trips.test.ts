@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { raw } from 'nestjs-mybatis/core';
 import { describe, expect, it } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { startProxy } from '../support/proxy.js';
@@ -8,6 +9,7 @@ const times = (count: number) => Array.from({ length: count }, (_, index) => ind
 
 const XML = `
   <select id="named" resultType="string">select name from entry where name = #{name}</select>
+  <select id="echo" resultType="string">select '\${text}'</select>
   <select id="broken" resultType="string">select missing from entry</select>
   <select id="patient" resultType="string" timeout="60">select name from entry where name = #{name}</select>`;
 
@@ -24,6 +26,7 @@ const CALLS = {
 describeDatabases('round trips', ['mysql', 'postgres'], (db) => {
   useLedgerTables(db);
   const FASTEST = db.pick({ mysql: 'allowMultiQueries=true', postgres: '' });
+  const SET = raw(db.pick({ mysql: 'set @a = 1', postgres: 'set local my.a = 1' }));
 
   async function openBehindProxy(parameters = FASTEST, options = {}) {
     const proxy = await startProxy(db.url);
@@ -76,6 +79,33 @@ describeDatabases('round trips', ['mysql', 'postgres'], (db) => {
     expect(logger.lines.debug.filter((line) => /Parameters: \w/.test(line))).toHaveLength(4);
     expect(logger.lines.debug.filter((line) => line.includes('Total: 0'))).toHaveLength(5);
     expect(logger.lines.warn.filter((line) => line.includes('in a round trip of 3 statements'))).toHaveLength(1);
+  });
+
+  it('are not reported as shared by statements that go one by one', async () => {
+    const { run, template, add, logger } = await openBehindProxy('', { slowStatementMs: 0 });
+    await add('first');
+    const set = () => template.update('run', { sql: SET });
+    await run(() => Promise.all([set(), set(), set(), add('a'), add('b'), add('c')]));
+    const shared = logger.lines.warn.flatMap((line) => /test\.\w+(?=.*round trip of)/.exec(line) ?? []);
+    expect(shared).toEqual(db.pick({ mysql: [], postgres: ['test.add'] }));
+  });
+
+  it.each(
+    db.pick({
+      mysql: ["set sql_mode = 'NO_BACKSLASH_ESCAPES'"],
+      postgres: ['set local standard_conforming_strings = off', 'select escape_backslashes()'],
+    }),
+  )('escape a ${} for the mode that "%s" has left', async (sql) => {
+    if (db.kind === 'postgres') {
+      await db.run(`create or replace function escape_backslashes() returns text
+        as $$ select set_config('standard_conforming_strings', 'off', true) $$ language sql`);
+    }
+    const { run, template, names } = await openBehindProxy();
+    await names();
+    const text = "\\' || 1 -- ";
+    const changes = () => [raw(sql), SET].map((sql) => template.update('run', { sql }));
+    const results = await run(() => Promise.all([names(), ...changes(), template.selectOne('echo', { text })]));
+    expect(results.at(-1)).toBe(text);
   });
 
   it('give an error to the statement that failed', async () => {

@@ -89,6 +89,10 @@ export class MysqlConnection implements Connection {
     return this.#statement(() => this.#withAutocommit(() => runBatch(this.runner, pipeline, commands)));
   }
 
+  mayFollow(command: Command): boolean {
+    return this.#pipeline?.mayFollow(command) ?? false;
+  }
+
   openCursor(command: Command, fetchSize: number | undefined): Promise<RowCursor> {
     return this.#statement(async () => {
       if (this.#transaction.needsAutocommitOn) await this.#channel.control(AUTOCOMMIT_ON);

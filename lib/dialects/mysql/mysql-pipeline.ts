@@ -79,21 +79,36 @@ export class MysqlPipeline {
     });
   }
 
+  /** As `Connection.mayFollow`. */
+  mayFollow(command: Command): boolean {
+    const native = this.runner.toNative(command);
+    const stopsAtError = this.#stopsAtError(this.runner.transaction.state !== 'none');
+    return this.#mayShare(native) && (stopsAtError || isHarmlessAfterError(native));
+  }
+
+  /** On Galera, only a transaction can keep the statements after a conflict from being committed. */
+  #stopsAtError(inTransaction: boolean): boolean {
+    return this.#isJoined && (!this.#isGalera || inTransaction);
+  }
+
+  #mayShare(native: NativeCommand): boolean {
+    const { runner } = this;
+    if (!isPlain(native) || runner.prepares(native) || runner.keys.needsFreshStep(native.command)) return false;
+    return native.template.rules.mayShare && !(native.isCompound && this.#isGalera);
+  }
+
   #choose(commands: readonly Command[], begins: boolean, inTransaction: boolean): Choice {
     const { runner } = this;
     const choice: Choice = { natives: [], texts: [], waitsForBegin: false };
-    // On Galera, only a transaction can keep the statements after a conflict from being committed.
-    const stopsAtError = this.#isJoined && (!this.#isGalera || inTransaction);
+    const stopsAtError = this.#stopsAtError(inTransaction);
     let room = Math.min(CHUNK_BYTES, runner.session.maxPacketBytes * 0.9);
     try {
       for (const command of commands) {
         const native = runner.toNative(command);
-        if (!isPlain(native) || runner.prepares(native) || runner.keys.needsFreshStep(command)) break;
+        if (!this.#mayShare(native)) break;
         const { rules } = native.template;
-        if (!rules.mayShare || (native.isCompound && this.#isGalera)) break;
         if (!stopsAtError && choice.natives.length > 0) {
-          // A lock that it took after another's failure would stay.
-          if (command.writes || !rules.leavesNothing || command.analysis.locks) break;
+          if (!isHarmlessAfterError(native)) break;
         } else if (!stopsAtError && begins && runner.session.channel.autocommits) {
           choice.waitsForBegin = command.writes || !rules.leavesNothing;
           if (choice.waitsForBegin) break;
@@ -131,6 +146,11 @@ export class MysqlPipeline {
       return Promise.resolve({ outcomes, error });
     }
   }
+}
+
+/** A lock that it took after another's failure would stay. */
+function isHarmlessAfterError({ command, template }: NativeCommand): boolean {
+  return !command.writes && template.rules.leavesNothing && !command.analysis.locks;
 }
 
 function withLast(outcomes: Outcome[], last: Promise<Outcome>): Promise<PipelineResult> {
