@@ -59,6 +59,25 @@ async function node(version: string, folder: string, ...args: string[]): Promise
   return run(folder, binary, ...args);
 }
 
+/** Runs the installed `mybatis import` on a small Java project. */
+function importJava(folder: string): Promise<string> {
+  writeFiles(folder, {
+    'java/src/main/java/shop/BookMapper.java': 'package shop; @Mapper interface BookMapper { int count(); }',
+    'java/src/main/resources/Book.xml':
+      '<mapper namespace="shop.BookMapper"><select id="count" resultType="int">select 1</select></mapper>',
+    'java/src/main/resources/application.yml': 'size: &size 50\nmybatis:\n  configuration.default-fetch-size: *size',
+  });
+  return node(
+    'current',
+    folder,
+    join('node_modules/nestjs-mybatis', manifest.bin.mybatis),
+    'import',
+    'java',
+    '--out',
+    'db',
+  );
+}
+
 it('packs the build, the schemas and the docs, and nothing else', () => {
   const others = packedFiles.filter((path) => !/^(dist\/(esm|cjs)|schema|docs)\//.test(path));
   expect(['LICENSE', 'README.md', 'package.json']).toEqual(expect.arrayContaining(others));
@@ -82,9 +101,16 @@ describe('a Nest 12 application', () => {
   });
 
   it('has none of the other optional peers', () => {
-    expect(
-      ['pg', 'ioredis', '@opentelemetry'].filter((name) => existsSync(join(folder, 'node_modules', name))),
-    ).toEqual([]);
+    const others = ['pg', 'ioredis', '@opentelemetry', 'web-tree-sitter', 'tree-sitter-java', 'yaml'];
+    expect(others.filter((name) => existsSync(join(folder, 'node_modules', name)))).toEqual([]);
+  });
+
+  it('is told what to install for an import', async () => {
+    const versions = (['web-tree-sitter', 'tree-sitter-java', 'yaml'] as const).map(
+      (name) => `${name}@${/(?:0\.)?\d+/.exec(manifest.peerDependencies[name])![0]}`,
+    );
+    await expect(importJava(folder)).rejects.toThrow(`npm install --save-dev --ignore-scripts ${versions.join(' ')}`);
+    expect(existsSync(join(folder, 'db'))).toBe(false);
   });
 
   describe.each(NODE_VERSIONS)('on Node %s', (version) => {
@@ -162,6 +188,12 @@ describe('the lowest allowed version of each optional peer', () => {
       await db.run('create table book (title text)', "insert into book values ('Emma')");
       expect(await tryOut('cache', db.url, await serverUrl('redis'))).toEqual({ cached: ['Emma'], flushed: [] });
     });
+  });
+
+  it('imports a Java project with the parsers', async () => {
+    await importJava(folder);
+    expect(readFileSync(join(folder, 'db/mybatis.classes.ts'), 'utf8')).toContain('BookMapper');
+    expect(readFileSync(join(folder, 'db/mybatis.config.ts'), 'utf8')).toContain('defaultFetchSize: 50');
   });
 
   it('makes spans with @opentelemetry/api', async () => {

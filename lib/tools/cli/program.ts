@@ -13,6 +13,7 @@ Examples:
   $ mybatis check 'src/**/*.mapper.xml'
   $ mybatis check --url mysql://app@localhost/shop src
   $ mybatis generate --url sqlite:shop.db --out src/db
+  $ mybatis import ../shop-java --out src/db
   $ mybatis migrate --url sqlite:shop.db db/migration
   $ mybatis types --out src/mybatis.types.ts
 

@@ -4,7 +4,7 @@ import { ConfigurationError } from '../../errors/configuration-error.js';
 export function missingPeers(cause?: unknown): ConfigurationError {
   const detail =
     'mybatis import needs the packages "web-tree-sitter", "tree-sitter-java" and "yaml". Install them with:\n' +
-    '  npm install --save-dev --ignore-scripts web-tree-sitter tree-sitter-java yaml';
+    '  npm install --save-dev --ignore-scripts web-tree-sitter@0.27 tree-sitter-java@0.23 yaml@2';
   return new ConfigurationError('MISSING_DEPENDENCY', detail, { cause });
 }
 
