@@ -34,8 +34,7 @@ describe('the files of a project', () => {
     expect(await project.run()).toMatchObject({ code: 0, stderr: '' });
 
     expect(project.names('xml')).toEqual(['xml/shop/build/target/test/JobMapper.xml', 'xml/sql/orders.sqlmap.xml']);
-    expect(project.texts['index.ts']).toContain('JobMapper');
-    expect(project.texts['index.ts']).not.toContain('FakeMapper');
+    expect((await project.options()).mappers.map(({ name }: { name: string }) => name)).toEqual(['JobMapper']);
     expect(project.report).toContain('Nothing is left.');
   });
 
@@ -134,8 +133,9 @@ describe('mybatis import', () => {
     const body = `<sql id="from">from \${table}</sql>
       <select id="all" resultType="map">select * <include refid="from"><property name="table" value="book"/></include>
         <!-- \${old} -->
-        order by \${sort}</select>`;
+        order by \${sort}</select>
+      <select id="ids" resultType="int">select id from book order by \${sort}</select>`;
     const project = await Imported.from({ [`${RESOURCES}/Book.xml`]: mapperXml('books', body) });
-    expect(project.report.match(/^- .*/gm)).toEqual([`- \`${RESOURCES}/Book.xml:6\`: \${sort}`]);
+    expect(project.report.match(/^- .*/gm)).toEqual([`- \`${RESOURCES}/Book.xml:6,7\`: \${sort}`]);
   });
 });

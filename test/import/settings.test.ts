@@ -222,6 +222,38 @@ describe('what is left for a person', () => {
       public class ${name} implements Interceptor { public Object intercept(Invocation call) { ${body} return call.proceed(); } }`,
   });
 
+  it('is only the plugins that Spring would make', async () => {
+    const conditions = {
+      Equal: '@ConditionalOnProperty(prefix = "shop", name = "db-kind", havingValue = "MySQL")',
+      Missing: '@ConditionalOnProperty(value = "shop.none", matchIfMissing = true)',
+      Unknown: '@ConditionalOnProperty(name = Keys.AUDIT)',
+      Outside: '@ConditionalOnProperty(name = "shop.outside", havingValue = "on")',
+      Other: '@ConditionalOnProperty(name = "shop.dbKind", havingValue = "oracle") @DependsOn({ "a" })',
+      Off: '@ConditionalOnProperty({ "shop.db-kind", "shop.audit" })',
+      Absent: '@ConditionalOnProperty("shop.none")',
+      Prod: '@Profile({ "prod", "!dev" })',
+      Dev: '@Profile("dev")',
+    };
+    const source = (name: string, annotations = '') => [
+      `${JAVA}/shop/sql/${name}.java`,
+      `package shop.sql; ${annotations} @Intercepts({}) public class ${name} implements Interceptor {}`,
+    ];
+    const beans = Object.entries(conditions).map(
+      ([name, condition]) => `${condition} @Bean Object make${name}() { log("}"); return new ${name}(); }`,
+    );
+    const { report } = await Imported.from({
+      ...Object.fromEntries([
+        ...Object.keys(conditions).map((name) => source(name)),
+        source('Scanned', '@Component @Profile("prod")'),
+      ]),
+      [`${JAVA}/shop/Setup.java`]: `package shop; import shop.sql.*; class Setup { ${beans.join('\n')} }`,
+      [`${RESOURCES}/application.yml`]:
+        'spring.profiles.active: dev\nshop:\n  db-kind: mysql\n  audit: off\n  outside: ${AUDIT}',
+    });
+    expect(report.match(/\w+(?= takes part)/g)).toEqual(['Dev', 'Equal', 'Missing', 'Outside', 'Unknown']);
+    expect(report.match(/\w+(?= is left out)/g)).toEqual(['Absent', 'Off', 'Other', 'Prod', 'Scanned']);
+  });
+
   it('fails when it is used, and the rest runs', async () => {
     const project = await Imported.from({
       ...plugin('Audit', 'update', 'Stamps.fill(call);'),

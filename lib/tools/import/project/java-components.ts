@@ -9,6 +9,7 @@ import { type Annotation, annotationOf, dottedNameOf, type Expression, type Type
 import { isInPackages } from './class-path.js';
 import type { NameUse } from './mapper-facts.js';
 import type { JavaProject } from './read-project.js';
+import { inactiveComponent } from './report.js';
 
 /** A Java plugin, and the kinds of calls in which it may change something. */
 export interface JavaPlugin extends NameUse {
@@ -29,11 +30,12 @@ const CHANGES =
   /\.set(?!Properties)\w*\(|\.put\w*\(|Args\(\)\s*\[\d\]\s*=[^=]|\w+\[\w+\]\s*=[^=]|new\s+(?:BoundSql|Invocation)|[wW]riteField|\.invoke\(|\.(?:query|update)\(|\bthrow\s+new\b/;
 
 /** The plugins that are in use. One that only watches, such as a log of slow statements, has no hooks. */
-export function findPlugins({ settings }: JavaProject, index: JavaIndex): JavaPlugin[] {
+export function findPlugins(project: JavaProject, index: JavaIndex): JavaPlugin[] {
+  const { settings } = project;
   const beans = index.types.filter((type) => {
     const isPlugin = annotationOf(type, 'Intercepts') !== undefined || inherits(type, /\.InnerInterceptor$/, index);
     const isNamed = settings.plugins.some(({ name }) => index.get(name) === type);
-    return isPlugin && !isNamed && (isBean(type) || settings.constructed.has(type.fullName));
+    return isPlugin && !isNamed && isMade(type, project);
   });
   return [...settings.plugins, ...beans.map(useOf)].map((plugin) => {
     const type = index.get(plugin.name);
@@ -91,8 +93,7 @@ export function findHandlers(project: JavaProject, index: JavaIndex, named: read
   for (const { handler, javaType, location } of settings.typeHandlers) add(handler, location, javaType === undefined);
   for (const type of own) {
     const isDeclared = settings.typeHandlers.some(({ handler }) => index.get(handler) === type);
-    const isConstructed = !isDeclared && settings.constructed.has(type.fullName);
-    if (isBean(type) || isConstructed || isInPackages(type.fullName, settings.handlerPackages))
+    if (isInPackages(type.fullName, settings.handlerPackages) || (!isDeclared && isMade(type, project)))
       add(type.binaryName, undefined, true);
   }
   const forEnums = settings.settings.get('defaultEnumTypeHandler');
@@ -130,9 +131,13 @@ function inherits(type: TypeDeclaration, name: RegExp, index: JavaIndex): boolea
     .some((ancestor) => ancestor.declaration === undefined && name.test(ancestor.name));
 }
 
-/** Spring Boot's starter registers each bean that is a plugin or a type handler. */
-function isBean(type: TypeDeclaration): boolean {
-  return annotationOf(type, 'Component', 'Service', 'Configuration') !== undefined;
+/** Spring Boot's starter registers each bean that is a plugin or a type handler. One that is turned off is reported. */
+function isMade(type: TypeDeclaration, { settings, report }: JavaProject): boolean {
+  if (settings.constructed.has(type.name)) return true;
+  if (!settings.inactive.has(type.name))
+    return annotationOf(type, 'Component', 'Service', 'Configuration') !== undefined;
+  report.add(inactiveComponent(useOf(type)));
+  return false;
 }
 
 function useOf({ binaryName, file, line }: TypeDeclaration): NameUse {

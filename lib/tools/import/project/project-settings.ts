@@ -36,8 +36,10 @@ export class ProjectSettings {
   readonly typeHandlers: HandlerDeclaration[] = [];
   /** The Java classes of plugins that the package does not have built in. */
   readonly plugins: NameUse[] = [];
-  /** The classes that Java configuration constructs. Some of them may be plugins or type handlers. */
+  /** The simple names of the classes that Java configuration constructs. Some may be plugins or type handlers. */
   readonly constructed = new Set<string>();
+  /** The simple names of the classes that are declared or constructed under a condition that does not hold. */
+  readonly inactive = new Set<string>();
   objectFactory: NameUse | undefined;
   /** Projects use one to change the keys of the maps that selects give. */
   objectWrapperFactory: NameUse | undefined;

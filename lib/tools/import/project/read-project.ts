@@ -50,7 +50,9 @@ export async function readProject(request: ImportRequest): Promise<JavaProject> 
     const known = [...environment.knownProfiles].sort().join(', ') || 'none';
     throw new ConfigurationError('INVALID_OPTION', `The project has no profile "${name}". It has: ${known}.`);
   }
-  const settings = readSettings(files, xml, environment, report);
+  const settings = readSettings(files, xml, environment, report, (...step) =>
+    request.onProgress('Reading settings', ...step),
+  );
   const { loaded, copies: xmlCopies } = chooseMapperFiles(xml.mappers, settings, report);
   for (const file of loaded) reportMapperFile(file, settings, report);
   const migrations = readMigrations(files, environment, report);

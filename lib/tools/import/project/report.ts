@@ -117,15 +117,30 @@ export class Report {
         compareText(a.what, b.what),
     );
     return Object.entries(SECTIONS).flatMap(([kind, [heading, advice]]) => {
-      const entries = sorted
-        .filter((leftover) => leftover.kind === kind)
-        .map(({ location: { file, line }, what, todo }) => ({
-          place: oneLine(line === undefined ? file : `${file}:${line}`),
-          text: oneLine(todo === undefined ? what : `${what.replace(/\.?$/, '.')} ${todo}`),
-        }));
+      const entries = entriesOf(sorted.filter((leftover) => leftover.kind === kind));
       return entries.length === 0 ? [] : { heading, advice, entries };
     });
   }
+}
+
+/** Equal texts in one file are one entry, with all their lines. */
+function entriesOf(leftovers: readonly Leftover[]): Section['entries'] {
+  const entries = new Map<string, { place: string; text: string }>();
+  for (const { location, what, todo } of leftovers) {
+    const { file, line } = location;
+    const text = oneLine(todo === undefined ? what : `${what.replace(/\.?$/, '.')} ${todo}`);
+    const key = JSON.stringify([file, text, line === undefined]);
+    const earlier = entries.get(key)?.place;
+    const place = line === undefined ? file : earlier === undefined ? `${file}:${line}` : `${earlier},${line}`;
+    entries.set(key, { place: oneLine(place), text });
+  }
+  return [...entries.values()];
+}
+
+/** The entry for a plugin or a type handler that Spring would not make. */
+export function inactiveComponent({ name, location }: { name: string; location: SourceLocation }): Leftover {
+  const what = `${name} is left out, since its @Profile or @ConditionalOnProperty does not hold`;
+  return { kind: 'setting', location, what, todo: 'If you use it, give --profile.' };
 }
 
 /** An order that is the same in every locale. */

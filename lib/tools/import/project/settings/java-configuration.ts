@@ -1,4 +1,6 @@
 import type { SourceLocation } from '../../../../errors/source-location.js';
+import { simpleNameOf } from '../../../../support/java-classes.js';
+import { inactiveSpansOf } from './java-conditions.js';
 import type { SettingsBuilder } from './settings-builder.js';
 import type { SpringEnvironment } from './spring-environment.js';
 
@@ -10,12 +12,18 @@ const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"""[^]*?"""|"(?:[^"\\\n]|
 const STRING = /"((?:[^"\\\n]|\\.)*)"/g;
 /** A call whose arguments hold at most one level of brackets. */
 const CALL = /(?:\.|@)(\w+)\s*(?=\(((?:[^()"]|"(?:[^"\\\n]|\\.)*"|\([^()]*\))*)\))/g;
+const NEW_OR_CLASS = /(?<![\w.])(new|class)\s+([\w.]+)/g;
+const LIBRARY_PLUGIN = /^com\.(?:baomidou|github\.pagehelper)\..*(?:Interceptor|\.PageHelper)$/;
 const DB_CONFIG = /^set(IdType|TablePrefix|TableUnderline|Logic\w+|\w+Strategy)$/;
 const PAGE_HELPER_KEY =
   /^(?:reasonable|pageSizeZero|defaultCount|countSuffix|supportMethodsArguments|offsetAsPageNum)$/;
 
-/** Whether a source file may set MyBatis up. */
-export function isConfiguration(text: string): boolean {
+/** Whether a source file may set MyBatis up, or make a bean that the starter registers. */
+export function mayConfigure(text: string): boolean {
+  return /@(?:Bean|ConditionalOnProperty|Profile)\b/.test(text) || isConfiguration(text);
+}
+
+function isConfiguration(text: string): boolean {
   return (
     MENTIONS_MYBATIS.test(text) && CONFIGURES.test(text) && !/import\s+[\w.]+\.mybatis(?:plus)?\.generator\./.test(text)
   );
@@ -27,6 +35,7 @@ export function isConfiguration(text: string): boolean {
  */
 export class JavaConfigurationReader {
   readonly #code: string;
+  readonly #isConfiguration: boolean;
 
   constructor(
     private readonly file: string,
@@ -34,21 +43,17 @@ export class JavaConfigurationReader {
     private readonly environment: SpringEnvironment,
     private readonly builder: SettingsBuilder,
   ) {
+    this.#isConfiguration = isConfiguration(text);
     this.#code = text.replace(COMMENT_OR_LITERAL, (found) => (found[0] === '/' ? found.replace(/[^\n]/g, ' ') : found));
   }
 
   read(): void {
     const { builder } = this;
     const code = this.#code;
+    this.#readBeans();
+    if (!this.#isConfiguration) return;
     builder.hasUnknownConfigLocation ||= /setConfigLocation|SqlSessionFactoryBuilder/.test(code);
     if (/DatabaseIdProvider\b/.test(code)) builder.result.vendorIds ??= new Map();
-    for (const { 1: name, index } of code.matchAll(/\bnew\s+([\w.]+)\s*[(<]/g)) {
-      const className = this.#fullName(name!);
-      const isLibraryPlugin = /^com\.(?:baomidou|github\.pagehelper)\..*(?:Interceptor|\.PageHelper)$/.test(className);
-      if (className.endsWith('SqlSessionFactoryBean')) builder.factories.push(this.#locate(index));
-      if (isLibraryPlugin) builder.plugin(className, this.#locate(index));
-      else builder.result.constructed.add(className);
-    }
     for (const { 1: name, 2: given, index } of code.matchAll(CALL))
       this.#call(name!, given!.trim(), this.#locate(index));
     for (const { 1: text, index } of code.includes('SqlSessionFactory') ? code.matchAll(STRING) : []) {
@@ -58,6 +63,22 @@ export class JavaConfigurationReader {
         place.includes('*.') || place.includes('/*') ? 'mapperLocations' : 'configLocation',
         place,
       );
+    }
+  }
+
+  #readBeans(): void {
+    const { builder } = this;
+    const { constructed, inactive } = builder.result;
+    const spans = inactiveSpansOf(this.#code, this.environment);
+    for (const { 1: keyword, 2: name, index } of this.#code.matchAll(NEW_OR_CLASS)) {
+      const isActive = !spans.some(([start, end]) => start <= index && index < end);
+      if (!isActive) inactive.add(simpleNameOf(name!));
+      if (keyword === 'class') continue;
+      if (isActive) constructed.add(simpleNameOf(name!));
+      if (!this.#isConfiguration) continue;
+      const className = this.#fullName(name!);
+      if (isActive && className.endsWith('SqlSessionFactoryBean')) builder.factories.push(this.#locate(index));
+      if (LIBRARY_PLUGIN.test(className)) builder.plugin(className, this.#locate(index), {}, isActive);
     }
   }
 

@@ -9,7 +9,7 @@ import type { XmlFile, XmlFiles } from '../xml-files.js';
 import { readBootProperties } from './boot-properties.js';
 import { dependsOn, MYBATIS_PLUS } from './build-files.js';
 import { readConfigXml } from './config-xml.js';
-import { isConfiguration, JavaConfigurationReader } from './java-configuration.js';
+import { JavaConfigurationReader, mayConfigure } from './java-configuration.js';
 import { SettingsBuilder } from './settings-builder.js';
 import type { SpringEnvironment } from './spring-environment.js';
 import { SpringXmlReader } from './spring-xml.js';
@@ -29,6 +29,7 @@ export function readSettings(
   xml: XmlFiles,
   environment: SpringEnvironment,
   report: Report,
+  onProgress: (done: number, total: number) => void,
 ): ProjectSettings {
   const builder = new SettingsBuilder(report);
   const { result } = builder;
@@ -37,11 +38,12 @@ export function readSettings(
     dependsOn(MYBATIS_PLUS, files.buildFiles) || environment.keysUnder('mybatis-plus').length > 0;
   readBootProperties(environment, builder);
   new SpringXmlReader(xml.beans, environment, builder).read(files.resources);
-  for (const { path } of files.javaFiles) {
+  for (const [done, { path }] of files.javaFiles.entries()) {
+    onProgress(done + 1, files.javaFiles.length);
     // The parser reports a file that can't be read.
     const text = new Diagnostics().attempt(() => readJavaText(path)) ?? '';
     result.usesMybatisPlus ||= /^\s*import\s+com\.baomidou\.mybatisplus\.(?:core\.)?mapper\./m.test(text);
-    if (isConfiguration(text)) new JavaConfigurationReader(path, text, environment, builder).read();
+    if (mayConfigure(text)) new JavaConfigurationReader(path, text, environment, builder).read();
     if (!text.includes('org.apache.ibatis.annotations')) continue;
     for (const [, name] of text.matchAll(REFERENCE)) referenced.add(name!);
   }

@@ -4,7 +4,7 @@ import { DEFAULT_SETTINGS } from '../../../../mapping/settings.js';
 import { PAGING_RULES } from '../../../../paging/paging-options.js';
 import { BOOLEAN, type OptionRule } from '../../../../support/option-rules.js';
 import { ProjectSettings } from '../project-settings.js';
-import type { Report } from '../report.js';
+import { inactiveComponent, type Report } from '../report.js';
 import { itemsOf, relaxed } from './spring-environment.js';
 
 const SETTING_NAMES = new Map(Object.keys(SETTING_RULES).map((name) => [relaxed(name), name]));
@@ -99,8 +99,13 @@ export class SettingsBuilder {
     if (!this.result.paging.has('maxPageSize')) this.result.paging.set('maxPageSize', LARGEST_INT);
   }
 
-  /** A plugin that is in use. `properties` matter only to PageHelper. */
-  plugin(name: string, location: SourceLocation, properties: Readonly<Record<string, string>> = {}): void {
+  /** A plugin that the project sets up. `properties` matter only to PageHelper. */
+  plugin(
+    name: string,
+    location: SourceLocation,
+    properties: Readonly<Record<string, string>> = {},
+    isActive = true,
+  ): void {
     const { plugins } = this.result;
     if (PAGING_PLUGIN.test(name)) {
       this.usesPaging();
@@ -108,7 +113,8 @@ export class SettingsBuilder {
     } else if (/\.BlockAttack\w+$/.test(name) && NEEDLESS_PLUGIN.test(name)) {
       this.note(location, `${name} is left out. With the option "strict", a write whose <where> is empty is refused.`);
     } else if (!NEEDLESS_PLUGIN.test(name) && !plugins.some((plugin) => plugin.name === name)) {
-      plugins.push({ name, location });
+      if (isActive) plugins.push({ name, location });
+      else this.report.add(inactiveComponent({ name, location }));
     }
   }
 

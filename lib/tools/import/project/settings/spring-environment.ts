@@ -58,7 +58,7 @@ export class SpringEnvironment {
     const rankOf = ({ profile }: Document): number => (profile === undefined ? -1 : this.profiles.indexOf(profile));
     this.#documents = all
       .filter((document) => document.profile === undefined || this.profiles.includes(document.profile))
-      .filter((document) => matchesProfiles(conditionOf(document), this.profiles))
+      .filter((document) => this.acceptsProfiles(conditionOf(document)))
       .sort((a, b) => rankOf(a) - rankOf(b));
     const modules = [...new Set(all.map(({ module }) => module))];
     this.#documents = this.#documents.toSorted((a, b) => modules.indexOf(a.module) - modules.indexOf(b.module));
@@ -71,6 +71,11 @@ export class SpringEnvironment {
 
   get(key: string): ResolvedProperty | undefined {
     return this.inEachModule(key).at(-1);
+  }
+
+  /** Whether the active profiles match an expression such as `dev | !cloud`. */
+  acceptsProfiles(expression: string | undefined): boolean {
+    return matchesProfiles(expression, this.profiles);
   }
 
   /** The value that each module gives the key. The one that wins is last. */
