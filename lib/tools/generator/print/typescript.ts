@@ -35,7 +35,14 @@ export function block(open: string, lines: Lines, close: string): string[] {
 export function bracketed(open: string, items: Lines, close: string, depth = 0): string[] {
   const gap = open.endsWith('{') ? ' ' : '';
   const line = open + gap + items.join(', ') + gap + close;
-  return items.length === 0 || fits(line, depth) ? [line] : [open, ...items.map((item) => `  ${item},`), close];
+  if (items.length === 0 || fits(line, depth)) return [line];
+  // No comma may follow a rest parameter.
+  const endsInRest = close.startsWith(')') && /^(?:@.*\) )?\.\.\./.test(items.at(-1)!);
+  return [
+    open,
+    ...items.map((item, index) => `  ${item}${endsInRest && index === items.length - 1 ? '' : ','}`),
+    close,
+  ];
 }
 
 /** An import statement; nothing if there are no names. */
