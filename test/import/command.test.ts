@@ -67,12 +67,16 @@ describe('the files of a project', () => {
     const project = new Imported({
       ...SHOP,
       [`${RESOURCES}/Broken.xml`]: mapperXml('broken', '<select id="a">select 1 < 2</select>'),
+      [`${RESOURCES}/EmptyMapper.xml`]: '',
+      [`${JAVA}/shop/Broken.java`]: 'package shop;\nclass Broken { int }',
+      [`${RESOURCES}/application.properties`]: 'mybatis.config-location=classpath:none.xml',
+      [`${RESOURCES}/bootstrap.yml`]: 'pagehelper:\n  reasonable:\u00a0true',
       [`${RESOURCES}/application.yml`]: 'a: 1\npassword: "hunter2\nb: [',
     });
     const { code, stdout } = await project.run();
     expect(code).toBe(0);
-    expect(stdout).toContain(`${RESOURCES}/Broken.xml:3`);
-    expect(stdout).toContain(`${RESOURCES}/application.yml:`);
+    const places = ['Broken.xml:3', 'EmptyMapper.xml', 'Broken.java:2', 'application.properties:1', 'bootstrap.yml:2'];
+    for (const place of [...places, 'application.yml:']) expect(stdout).toContain(`/${place}`);
     expect(stdout + project.report).not.toContain('hunter2');
     expect(await (await project.start()).template.selectOne('shop.BookMapper.one')).toBe(1);
   });

@@ -63,6 +63,33 @@ mybatis.configuration.cache-enabled: false`,
     expect(project.report).toMatch(/application-prod.yml:1.*"prod" is not active. Give --profile/);
   });
 
+  it('are also those of @PropertySource, and any other file with them is reported', async () => {
+    const setting = (name: string, value: number) => `mybatis.configuration.default-${name}=${value}\n`;
+    const project = await Imported.from({
+      ...BOOKS,
+      [`${JAVA}/shop/App.java`]: `@PropertySources({ @PropertySource("classpath:first.properties"),
+        @PropertySource(value = { "classpath:/\${second}.properties" }, encoding = "UTF-8") }) class App {}`,
+      [`${RESOURCES}/application.properties`]: `second=common\n${setting('fetch-size', 1)}`,
+      [`${RESOURCES}/first.properties`]: setting('statement-timeout', 2),
+      [`${RESOURCES}/common.properties`]: setting('statement-timeout', 3) + setting('fetch-size', 3),
+      'deploy/server.yml': 'port: 1\nmybatis:\n  executor-type: batch',
+    });
+    expect((await project.options()).settings).toMatchObject({ defaultFetchSize: 1, defaultStatementTimeout: 3 });
+    expect(project.report.match(/^- .*?,/gm)).toEqual(['- `deploy/server.yml:2`: These settings were not taken,']);
+  });
+
+  it.each([
+    ['resources/application.yml', 'spring.autoconfigure.exclude: [a.B, org.boot.FlywayAutoConfiguration]'],
+    ['java/App.java', '@SpringBootApplication(exclude = { B.class, FlywayAutoConfiguration.class }) class App {}'],
+  ])('run no migration where %s keeps Flyway from starting', async (name, text) => {
+    const { migrations } = await optionsOf({
+      'build.gradle': "implementation 'org.flywaydb:flyway-core'",
+      [`${RESOURCES}/db/migration/V1__book.sql`]: 'create table book (id int);',
+      [`src/main/${name}`]: text,
+    });
+    expect(migrations.enabled).toBe(false);
+  });
+
   it("have MyBatis-Plus's camel case unless they turn it off", async () => {
     const gradle = { 'build.gradle': "implementation 'com.baomidou:mybatis-plus-boot-starter:3.5.7'" };
     const off = { [`${RESOURCES}/application.yml`]: 'mybatis-plus.configuration.map-underscore-to-camel-case: false' };

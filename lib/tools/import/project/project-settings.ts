@@ -43,6 +43,8 @@ export class ProjectSettings {
   objectFactory: NameUse | undefined;
   /** Projects use one to change the keys of the maps that selects give. */
   objectWrapperFactory: NameUse | undefined;
+  /** Where the project turns off Spring Boot's own run of Flyway. */
+  flywayExclusion: SourceLocation | undefined;
   /** A `databaseId` that the project states outright. */
   databaseId: string | undefined;
   /** The ids of a `VendorDatabaseIdProvider` by product name. Undefined if the project has no such provider. */

@@ -55,7 +55,7 @@ export async function readProject(request: ImportRequest): Promise<JavaProject> 
   );
   const { loaded, copies: xmlCopies } = chooseMapperFiles(xml.mappers, settings, report);
   for (const file of loaded) reportMapperFile(file, settings, report);
-  const migrations = readMigrations(files, environment, report);
+  const migrations = readMigrations(files, environment, settings, report);
   const { javaFiles, resources, buildFiles } = files;
   const copies = new Map([...xmlCopies, ...(migrations?.copies ?? [])]);
   return { javaFiles, resources, buildFiles, settings, migrations, mapperFiles: loaded, copies, report };

@@ -27,6 +27,8 @@ const MARKUP = /<!--[^]*?(?:-->|$)|<[?!](?:[^<>"']|"[^"]*"|'[^']*')*|<(?:[\w.-]+
 const TEMPLATE = /<mapper\s[^>]*(?:\$!?\{|["'.]\$\w|\{\{|<%|#\()|^\s*<#[a-z]/m;
 const CONFIGURATION =
   /mybatis\.org|ibatis\.apache|<(?:\w+:)?(?:settings|typeAliases|typeHandlers|environments|mappers)\b/;
+/** Only the name can tell that an empty file was meant to be a mapper. */
+const MAPPER_NAME = /(?:mapper|dao|sqlmap)\.xml$/i;
 const HEAD_BYTES = 256;
 
 /** Finds the files by their content. One that has the right root and can't be parsed goes to the report. */
@@ -34,7 +36,11 @@ export function readXmlFiles(resources: readonly ProjectFile[], report: Report):
   const found = { mappers: [] as XmlFile[], configurations: [] as XmlFile[], beans: [] as XmlFile[] };
   for (const file of resources.filter(mayBeXml)) {
     report.attempt(file.path, () => {
-      const kind = kindOf(roughText(readBytes(file.path)));
+      const text = roughText(readBytes(file.path));
+      if (!text.includes('<') && MAPPER_NAME.test(file.name)) {
+        report.add({ kind: 'unreadable', location: { file: file.path }, what: 'This file holds no XML.' });
+      }
+      const kind = kindOf(text);
       if (kind !== undefined) found[kind].push({ ...file, root: readXmlFile(file.path) });
     });
   }

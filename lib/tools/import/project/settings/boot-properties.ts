@@ -7,6 +7,10 @@ const WITHOUT_EFFECT =
 
 /** Reads the keys of the starters of MyBatis, MyBatis-Plus and PageHelper. */
 export function readBootProperties(environment: SpringEnvironment, builder: SettingsBuilder): void {
+  for (const property of ['mybatis', 'mybatisplus', 'pagehelper'].map((prefix) => environment.get(prefix))) {
+    if (!property?.value.trim()) continue;
+    builder.note(property.location, `${property.key} holds a text, not settings. Put a plain space after each colon.`);
+  }
   for (const prefix of ['mybatis', 'mybatisplus']) {
     for (const key of environment.keysUnder(prefix)) {
       readKey(key.slice(prefix.length + 1), environment.inEachModule(key), builder);
@@ -16,6 +20,8 @@ export function readBootProperties(environment: SpringEnvironment, builder: Sett
     const property = environment.get(key)!;
     builder.paging(lastPartOf(property), property.value, property.location);
   }
+  const excluded = environment.get('spring.autoconfigure.exclude');
+  if (excluded?.value.includes('FlywayAutoConfiguration')) builder.result.flywayExclusion = excluded.location;
   const urls = environment.keysUnder('spring.datasource').filter((key) => /\.(?:jdbc)?url$/.test(key));
   for (const key of urls.sort((a, b) => Number(/slave/.test(a)) - Number(/slave/.test(b)))) {
     builder.url(environment.get(key)!.value);

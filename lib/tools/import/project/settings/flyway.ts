@@ -2,7 +2,7 @@ import type { SourceLocation } from '../../../../errors/source-location.js';
 import { MIGRATION_RULES } from '../../../../migration/migration-options.js';
 import type { OptionRule } from '../../../../support/option-rules.js';
 import { readBytes } from '../../../../xml/file-text.js';
-import type { MapperProperty } from '../project-settings.js';
+import type { MapperProperty, ProjectSettings } from '../project-settings.js';
 import type { Report } from '../report.js';
 import type { ProjectFile, ProjectFiles } from '../scan.js';
 import { dependsOn, FLYWAY } from './build-files.js';
@@ -41,6 +41,7 @@ const FIXED_VALUES: ReadonlyMap<string, string> = new Map([
 export function readMigrations(
   files: ProjectFiles,
   environment: SpringEnvironment,
+  { flywayExclusion }: ProjectSettings,
   report: Report,
 ): Migrations | undefined {
   const prefix = ['spring.flyway', 'flyway'].find((each) => environment.keysUnder(each).length > 0);
@@ -78,6 +79,7 @@ export function readMigrations(
   )) {
     turnOff({ file: path }, 'This migration is written in Java. Write it in SQL.');
   }
+  if (flywayExclusion) turnOff(flywayExclusion, 'Spring Boot does not run Flyway here, so other settings may apply.');
   if (prefix === undefined && !dependsOn(FLYWAY, files.buildFiles)) options.set('enabled', false);
   const copies = scripts.flatMap(
     (file) => report.attempt(file.path, () => [[nameIn(locations, file)!, readBytes(file.path)] as const]) ?? [],

@@ -20,7 +20,10 @@ const PAGE_HELPER_KEY =
 
 /** Whether a source file may set MyBatis up, or make a bean that the starter registers. */
 export function mayConfigure(text: string): boolean {
-  return /@(?:Bean|ConditionalOnProperty|Profile)\b/.test(text) || isConfiguration(text);
+  return (
+    /@(?:Bean|ConditionalOnProperty|Profile|PropertySource)\b|FlywayAutoConfiguration/.test(text) ||
+    isConfiguration(text)
+  );
 }
 
 function isConfiguration(text: string): boolean {
@@ -47,10 +50,21 @@ export class JavaConfigurationReader {
     this.#code = text.replace(COMMENT_OR_LITERAL, (found) => (found[0] === '/' ? found.replace(/[^\n]/g, ' ') : found));
   }
 
+  /** The places that its `@PropertySource` annotations name. */
+  propertySources(): string[] {
+    return [...this.#code.matchAll(CALL)]
+      .filter(([, name]) => name === 'PropertySource')
+      .flatMap(({ 2: given, index }) =>
+        Array.from(given!.matchAll(STRING), ([, place]) => this.#resolve(place!, this.#locate(index))),
+      );
+  }
+
   read(): void {
     const { builder } = this;
     const code = this.#code;
     this.#readBeans();
+    const exclusion = code.search(/\bexclude\s*=\s*(?:\{[^}]*)?[\w.]*FlywayAutoConfiguration\b/);
+    if (exclusion >= 0) builder.result.flywayExclusion = this.#locate(exclusion);
     if (!this.#isConfiguration) return;
     builder.hasUnknownConfigLocation ||= /setConfigLocation|SqlSessionFactoryBuilder/.test(code);
     if (/DatabaseIdProvider\b/.test(code)) builder.result.vendorIds ??= new Map();

@@ -30,6 +30,12 @@ export function readPropertyDocuments(file: string, yaml: YamlModule, report: Re
   return documents.map(withListsJoined);
 }
 
+/** The number of the first line that matches. Undefined if there is none, or the file can't be read. */
+export function firstLineWith(pattern: RegExp, file: string): number | undefined {
+  const lines = new Diagnostics().attempt(() => textOf(file).split('\n')) ?? [];
+  return lines.findIndex((line) => pattern.test(line)) + 1 || undefined;
+}
+
 function readProperties(file: string): Property[][] {
   const separators = textOf(file)
     .split('\n')

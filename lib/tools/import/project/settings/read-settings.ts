@@ -34,18 +34,26 @@ export function readSettings(
   const builder = new SettingsBuilder(report);
   const { result } = builder;
   const referenced = new Set(xml.mappers.flatMap(referencesIn));
-  result.usesMybatisPlus =
-    dependsOn(MYBATIS_PLUS, files.buildFiles) || environment.keysUnder('mybatis-plus').length > 0;
-  readBootProperties(environment, builder);
-  new SpringXmlReader(xml.beans, environment, builder).read(files.resources);
+  const readers: JavaConfigurationReader[] = [];
   for (const [done, { path }] of files.javaFiles.entries()) {
     onProgress(done + 1, files.javaFiles.length);
     // The parser reports a file that can't be read.
     const text = new Diagnostics().attempt(() => readJavaText(path)) ?? '';
-    result.usesMybatisPlus ||= /^\s*import\s+com\.baomidou\.mybatisplus\.(?:core\.)?mapper\./m.test(text);
-    if (mayConfigure(text)) new JavaConfigurationReader(path, text, environment, builder).read();
+    result.usesMybatisPlus ||= /^[ \t]*import\s+com\.baomidou\.mybatisplus\.(?:core\.)?mapper\./m.test(text);
+    if (mayConfigure(text)) readers.push(new JavaConfigurationReader(path, text, environment, builder));
     if (!text.includes('org.apache.ibatis.annotations')) continue;
     for (const [, name] of text.matchAll(REFERENCE)) referenced.add(name!);
+  }
+  environment.addFiles(readers.flatMap((reader) => reader.propertySources()));
+  result.usesMybatisPlus ||=
+    dependsOn(MYBATIS_PLUS, files.buildFiles) || environment.keysUnder('mybatis-plus').length > 0;
+  readBootProperties(environment, builder);
+  new SpringXmlReader(xml.beans, environment, builder).read();
+  for (const reader of readers) reader.read();
+  environment.reportUnusedFiles();
+  for (const named of ['mybatis', 'mybatis-plus'].map((prefix) => environment.get(`${prefix}.config-location`))) {
+    if (!named?.value.trim() || xml.configurations.some((file) => isAt(named.value, file))) continue;
+    builder.note(named.location, `${named.key} names no configuration of this project, so its settings are missing.`);
   }
   for (const file of chooseConfigFiles(xml.configurations, builder))
     readConfigXml(file, files.resources, builder, report);

@@ -2,7 +2,7 @@ import { isAt } from '../class-path.js';
 import type { Report } from '../report.js';
 import type { ProjectFile, ProjectFiles } from '../scan.js';
 import { mavenPropertiesOf } from './build-files.js';
-import { type Property, readPropertyDocuments, type YamlModule } from './property-files.js';
+import { firstLineWith, type Property, readPropertyDocuments, type YamlModule } from './property-files.js';
 
 /** One document of a YAML or properties file. */
 interface Document {
@@ -21,6 +21,9 @@ export interface ResolvedProperty extends Property {
 
 const APPLICATION_FILE = /^(?:config\/)?(application|bootstrap)(?:-([^/]+))?\.(ya?ml|properties)$/;
 const OWN_KEY = /^(?:mybatis|mybatisplus|pagehelper|spring\.flyway)\./;
+const PROPERTY_FILE = /\.(?:ya?ml|properties)$/;
+const OWN_LINE =
+  /^(?:mybatis(?:-plus)?(?:\s*:\s*(?:#|$)|\.(?:configuration|config-|global-|type-|mapper-))|pagehelper[.:])/;
 const INNERMOST_PLACEHOLDER = /\$\{([^${}:]*)(?::([^{}]*))?\}/g;
 const MAX_ROUNDS = 20;
 const MAX_VALUE_LENGTH = 100_000;
@@ -42,6 +45,7 @@ export class SpringEnvironment {
   readonly knownProfiles = new Set<string>();
   /** Those that are in force. A later one wins. */
   #documents: readonly Document[];
+  readonly #readPaths = new Set<string>();
   readonly #maven = new Map<string, ReadonlyMap<string, string>>();
 
   constructor(
@@ -83,7 +87,9 @@ export class SpringEnvironment {
     const byModule = new Map<string, Property>();
     for (const { module, properties } of this.#documents) {
       const property = properties.get(relaxed(key));
-      if (property !== undefined) byModule.set(module, property);
+      if (property === undefined) continue;
+      byModule.delete(module);
+      byModule.set(module, property);
     }
     return [...byModule].map(([module, property]) => this.resolve(property, module));
   }
@@ -94,9 +100,22 @@ export class SpringEnvironment {
     return [...new Set(keys)].filter((key) => key.startsWith(`${relaxed(prefix)}.`));
   }
 
-  /** Adds a file that Spring's XML names. The application's own files win over it. */
-  addFile(file: ProjectFile): void {
-    this.#documents = [...this.#read(file, 0), ...this.#documents];
+  /** Adds the files that `@PropertySource` or Spring's XML names. A later one wins, and the application's own win over all. */
+  addFiles(places: readonly string[]): void {
+    const candidates = this.files.resources.filter(({ name }) => PROPERTY_FILE.test(name));
+    const named = places.flatMap((place) => candidates.filter((file) => isAt(place, file)));
+    this.#documents = [...named.flatMap((file) => this.#read(file, 0)), ...this.#documents];
+  }
+
+  /** Lists the other files that have our keys. A configuration server or the command line may give them to Java. */
+  reportUnusedFiles(): void {
+    for (const { path } of this.files.resources.filter(({ name }) => PROPERTY_FILE.test(name))) {
+      const line = this.#readPaths.has(path) ? undefined : firstLineWith(OWN_LINE, path);
+      if (line === undefined) continue;
+      const what = 'These settings were not taken, since the project does not name this file';
+      const todo = 'If you use them, add them to application.yml and import again.';
+      this.report.add({ kind: 'setting', location: { file: path, line }, what, todo });
+    }
   }
 
   /** Fills `${name}` and `${name:default}`. One without a value stays. */
@@ -148,6 +167,7 @@ export class SpringEnvironment {
 
   /** The documents of a file, each followed by those that it imports. */
   #read(file: ProjectFile, depth: number): Document[] {
+    this.#readPaths.add(file.path);
     const profile = APPLICATION_FILE.exec(file.resource)?.[2];
     const documents =
       this.report.attempt(file.path, () => readPropertyDocuments(file.path, this.yaml, this.report)) ?? [];

@@ -1,7 +1,5 @@
 import { simpleNameOf } from '../../../../support/java-classes.js';
 import { descendantsOf, textIn, type XmlElement } from '../../../../xml/xml-node.js';
-import { isAt } from '../class-path.js';
-import type { ProjectFile } from '../scan.js';
 import type { XmlFile } from '../xml-files.js';
 import type { SettingsBuilder } from './settings-builder.js';
 import { itemsOf, type SpringEnvironment } from './spring-environment.js';
@@ -20,14 +18,12 @@ export class SpringXmlReader {
     this.#elements = files.flatMap(({ root }) => elementsIn(root));
   }
 
-  read(resources: readonly ProjectFile[]): void {
+  read(): void {
     const places = this.#elements.flatMap((element) => {
       if (element.name === 'property-placeholder') return itemsOf(element.attributes.location);
       return /Placeholder\w*Configurer$/.test(element.attributes.class ?? '') ? this.#valuesOf(element) : [];
     });
-    for (const file of resources.filter(({ name }) => name.endsWith('.properties'))) {
-      if (places.some((place) => isAt(place, file))) this.environment.addFile(file);
-    }
+    this.environment.addFiles(places);
     for (const element of this.#elements) {
       const { name, attributes } = element;
       if (name === 'scan')
