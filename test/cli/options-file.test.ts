@@ -72,7 +72,8 @@ describe('the options file', { timeout: 30_000 }, () => {
         import type { MybatisModuleOptions } from 'nestjs-mybatis';
         import { Book } from './book.js';
         export default {
-          name: 'shop', transactionPerRequest: true, dataSource: process.env.SHOP_URL, typeAliases: [Book],
+          name: 'shop', transactionPerRequest: true, exceptionFilter: true,
+          dataSource: process.env.SHOP_URL, typeAliases: [Book],
           mapperLocations: [${here} + '/*.xml'], mappers: [${here} + '/*.mapper.js'],
         } satisfies MybatisModuleOptions;`,
     });

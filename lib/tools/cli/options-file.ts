@@ -29,7 +29,11 @@ export interface OptionsFile {
   readonly env: NodeJS.ProcessEnv;
 }
 
-type Exported = SqlSessionFactoryOptions & { readonly name?: string; readonly transactionPerRequest?: unknown };
+type Exported = SqlSessionFactoryOptions & {
+  readonly name?: string;
+  readonly transactionPerRequest?: unknown;
+  readonly exceptionFilter?: unknown;
+};
 
 const EXTENSIONS = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'];
 const SECRET_NAME = /pass|pwd|secret|token|key/i;
@@ -103,7 +107,7 @@ async function readSources(file: string, modules: ProjectModules): Promise<Named
     throw new ConfigurationError('INVALID_OPTION', detail, { location: { file } });
   }
   const sources: NamedOptions[] = [];
-  for (const { name = 'default', transactionPerRequest: _, ...options } of list as Exported[]) {
+  for (const { name = 'default', transactionPerRequest: _, exceptionFilter: __, ...options } of list as Exported[]) {
     if (sources.some((each) => each.name === name)) {
       const detail = `Two data sources have the name "${name}". Give each a "name" of its own.`;
       throw new ConfigurationError('INVALID_OPTION', detail, { location: { file } });
