@@ -10,6 +10,33 @@ export type Parameter<Id extends keyof Inputs> = Inputs[Id];
 
 // prettier-ignore
 export interface Rows {
+  'AuthorMapper.exists': number;
+  'AuthorMapper.selectById': {
+    id: number;
+    name: string;
+    biography: string | null;
+  };
+  'AuthorMapper.selectByIds': {
+    id: number;
+    name: string;
+    biography: string | null;
+  };
+  'AuthorMapper.selectCount': number;
+  'AuthorMapper.selectList': {
+    id: number;
+    name: string;
+    biography: string | null;
+  };
+  'AuthorMapper.selectOne': {
+    id: number;
+    name: string;
+    biography: string | null;
+  };
+  'AuthorMapper.selectPage': {
+    id: number;
+    name: string;
+    biography: string | null;
+  };
   'shop.BookMapper.findById': {
     id: number;
     title: string;
@@ -35,11 +62,78 @@ export interface Rows {
       name: string;
     };
   };
-  'shop.Schema.countAuthors': number;
 }
 
 // prettier-ignore
 export interface Inputs {
+  'AuthorMapper.delete': {
+    ew: {
+      sqlSegment: unknown;
+    } | null;
+  };
+  'AuthorMapper.deleteById': {
+    id: number | bigint | null;
+  };
+  'AuthorMapper.deleteByIds': {
+    coll?: readonly (number | bigint | null)[] | undefined | null;
+  };
+  'AuthorMapper.exists': {
+    ew?: {
+      sqlForCount?: unknown;
+    } | undefined | null;
+  };
+  'AuthorMapper.insert': {
+    id?: number | bigint | undefined | null;
+    name?: string | undefined | null;
+    biography?: string | undefined | null;
+  };
+  'AuthorMapper.insert!list': {
+    list: {
+      sqlColumns: unknown;
+      sqlValues: unknown;
+    } | null;
+  };
+  'AuthorMapper.selectById': {
+    id: number | bigint | null;
+  };
+  'AuthorMapper.selectByIds': {
+    coll?: readonly (number | bigint | null)[] | undefined | null;
+  };
+  'AuthorMapper.selectCount': {
+    ew?: {
+      sqlForCount?: unknown;
+    } | undefined | null;
+  };
+  'AuthorMapper.selectList': {
+    ew?: {
+      sqlForList?: unknown;
+    } | undefined | null;
+  };
+  'AuthorMapper.selectOne': {
+    ew?: {
+      sqlForList?: unknown;
+    } | undefined | null;
+  };
+  'AuthorMapper.selectPage': {
+    ew?: {
+      sqlForList?: unknown;
+    } | undefined | null;
+  };
+  'AuthorMapper.update': {
+    et?: {
+      name: string;
+      biography: string | null;
+    } | undefined | null;
+    ew: {
+      sqlSet?: unknown;
+      sqlSegment: unknown;
+    } | null;
+  };
+  'AuthorMapper.updateById': {
+    name?: string | undefined | null;
+    biography?: string | undefined | null;
+    id: number | bigint | null;
+  };
   'OrderMapper.insert': {
     placedAt: Date | string;
   };
@@ -65,16 +159,15 @@ export interface Inputs {
     quantity: number | bigint | null;
     id: number | bigint | null;
   };
-  'shop.Schema.countAuthors': {};
-  'shop.Schema.createAuthor': {};
-  'shop.Schema.createBook': {};
-  'shop.Schema.createOrderItem': {};
-  'shop.Schema.createOrders': {};
-  'shop.Schema.createReview': {};
-  'shop.Schema.insertAuthors': {};
-  'shop.Schema.insertBooks': {};
-  'shop.Schema.insertReviews': {};
 }
+
+// prettier-ignore
+type _AuthorMapper = (typeof import('./authors/author.mapper.js'))['AuthorMapper']['prototype'];
+
+// prettier-ignore
+export type Checks_AuthorMapper = [
+  check.None<check.Result<'Author', () => Pick<Awaited<ReturnType<_AuthorMapper['selectList']>>[number], keyof Awaited<ReturnType<_AuthorMapper['selectList']>>[number] & ('id' | 'name' | 'biography')>, NonNullable<Rows['AuthorMapper.selectList']>>>,
+];
 
 // prettier-ignore
 type _BookMapper = (typeof import('./books/book.mapper.js'))['BookMapper']['prototype'];

@@ -1,5 +1,6 @@
 import { Controller, Get, NotFoundException, Param, Query } from '@nestjs/common';
-import { BookKey, BookSearch } from './book.dto.js';
+import { Key } from '../key.dto.js';
+import { BookSearch } from './book.dto.js';
 import type { Book, BookWithReviews } from './book.js';
 import { BookMapper } from './book.mapper.js';
 
@@ -13,7 +14,7 @@ export class BooksController {
   }
 
   @Get(':id')
-  async find(@Param() { id }: BookKey): Promise<BookWithReviews> {
+  async find(@Param() { id }: Key): Promise<BookWithReviews> {
     const book = await this.books.findById(id);
     if (!book) throw new NotFoundException(`There is no book ${id}.`);
     return book;

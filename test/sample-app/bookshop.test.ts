@@ -98,6 +98,45 @@ describeDatabases('the bookshop', (db) => {
     expect(await everything()).toEqual(before);
   });
 
+  it.each([
+    ['', [1, 2, 3], 3],
+    ['orderBy=name+desc&pageSize=2', [2, 3], 3],
+    ['orderBy=name+desc&pageSize=2&pageNum=2', [1], 3],
+    ['name=Verne', [3], 1],
+    ['name=%25', [], 0],
+  ])('gives a page of authors for "%s"', async (query, expected, total) => {
+    const { body } = await shop.call('GET', `/authors?${query}`);
+    expect([body.list.map((author: any) => author.id), body.total]).toEqual([expected, total]);
+  });
+
+  it('adds an author, changes only what a PATCH names, and deletes the author', async () => {
+    const author = { id: 4, name: 'Bram Stoker', biography: 'A novelist.' };
+    const added = await shop.call('POST', '/authors', { name: author.name, biography: author.biography });
+    expect(added).toEqual({ status: 201, body: author });
+
+    const patch = async (change: object) => (await shop.call('PATCH', '/authors/4', change)).body;
+    expect(await patch({})).toEqual(author);
+    expect(await patch({ name: 'B. Stoker' })).toEqual({ ...author, name: 'B. Stoker' });
+    expect(await patch({ biography: null })).toEqual({ id: 4, name: 'B. Stoker', biography: null });
+    expect(await db.column('select biography from author where id = 4')).toEqual([null]);
+
+    expect((await shop.call('DELETE', '/authors/4')).status).toBe(204);
+    expect((await shop.call('GET', '/authors/4')).status).toBe(404);
+  });
+
+  it.each([
+    [400, 'GET', '/authors?orderBy=biography', undefined],
+    [400, 'GET', '/authors?pageNum=0', undefined],
+    [400, 'POST', '/authors', {}],
+    [400, 'PATCH', '/authors/1', { name: null }],
+    [400, 'PATCH', '/authors/1', { id: 2 }],
+    [404, 'PATCH', '/authors/99', { biography: null }],
+    [404, 'DELETE', '/authors/99', undefined],
+    [409, 'DELETE', '/authors/1', undefined],
+  ])('answers %i to %s %s %j', async (status, method, path, body) => {
+    expect((await shop.call(method, path, body)).status).toBe(status);
+  });
+
   it('keeps its data when it starts again', async () => {
     const before = await everything();
     await startContext(AppModule);

@@ -21,6 +21,10 @@ it('serves from its build, on SQLite and loopback, and stops on a signal', async
   await expect.poll(() => output, { timeout: 50_000 }).toContain(`curl http://127.0.0.1:${port}/books/1`);
   const books = await (await fetch(`http://127.0.0.1:${port}/books`)).json();
   expect(books).toContainEqual(expect.objectContaining({ title: 'Emma' }));
+  expect(await (await fetch(`http://127.0.0.1:${port}/docs`)).text()).toContain('swagger-ui-bundle.js');
+  const api: any = await (await fetch(`http://127.0.0.1:${port}/docs-json`)).json();
+  expect(api.components.schemas.PageOfAuthor.properties.list.items.$ref).toBe('#/components/schemas/Author');
+  expect(api.paths['/authors'].get.parameters.map(({ name }: any) => name)).toContain('orderBy');
   expect(existsSync(join(cwd, 'bookshop.db'))).toBe(true);
   expect(output).not.toMatch(/WARN|ERROR/);
 

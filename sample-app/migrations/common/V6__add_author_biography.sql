@@ -1,0 +1,1 @@
+alter table author add biography varchar(1000);
