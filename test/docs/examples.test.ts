@@ -6,12 +6,22 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { build } from '../support/broker.js';
 import { PROJECT, run } from '../support/commands.js';
 import { writeFiles } from '../support/files.js';
-import { examplesOf, PAGES, type Example } from './examples.js';
+import { examplesOf, PAGES, TUTORIAL, type Example } from './examples.js';
 
 // Inside the project, so that the examples can import it by its name.
 const OUTPUT = join(PROJECT, 'dist/examples');
 
-const examples = PAGES.flatMap(examplesOf);
+// Starts and stops the Nest modules that a file exports.
+const START = `
+  import { pathToFileURL } from 'node:url';
+  import { NestFactory } from '@nestjs/core';
+  const exported = Object.values(await import(pathToFileURL(process.argv[1])));
+  const modules = exported.filter(({ name }) => name?.endsWith('Module'));
+  if (modules.length === 0) throw new Error('The file exports no module.');
+  for (const module of modules) await (await NestFactory.createApplicationContext(module)).close();`;
+
+// The tutorial needs a project from `nest new`, and has its own test.
+const examples = PAGES.filter((page) => page !== TUTORIAL).flatMap(examplesOf);
 const modules = examples.filter(({ file }) => file.endsWith('.ts'));
 const folderOf = ({ page }: Example) => join(OUTPUT, page);
 const pathOf = (example: Example) => join(folderOf(example), example.file);
@@ -52,7 +62,8 @@ describe.each(PAGES)('%s', (page) => {
   for (const example of modules.filter((each) => each.page === page)) {
     it(`compiles and runs the example at line ${example.line}`, async () => {
       expect(typeErrorsOf(example)).toEqual([]);
-      await run(folderOf(example), process.execPath, pathOf(example).replace(/\.ts$/, '.js'));
+      const start = example.file.endsWith('.module.ts') ? ['--input-type=module', '--eval', START] : [];
+      await run(folderOf(example), process.execPath, ...start, pathOf(example).replace(/\.ts$/, '.js'));
     });
   }
 });

@@ -11,22 +11,32 @@ export interface Example {
   readonly text: string;
 }
 
-const FENCE = /^( *)```(ts|typescript|xml)\n(.*?)^\1```$/gms;
-const FILE_NAME = /^(?:\/\/ ([\w./-]+\.ts)|<!-- ([\w./-]+\.xml) -->)\n/;
+const FENCE = /^( *)```(\w+)\n(.*?)^\1```$/gms;
+const FILE_NAME = /^(?:\/\/ ([\w./-]+\.ts)|<!-- ([\w./-]+\.xml) -->|-- ([\w./-]+\.sql))\n/;
+
+export const TUTORIAL = 'docs/tutorial.md';
 
 export const PAGES = ['README.md', ...readdirSync(join(PROJECT, 'docs')).map((name) => `docs/${name}`)].filter(
   (page) => page.endsWith('.md') && existsSync(join(PROJECT, page)),
 );
 
-/** Every TypeScript block of a page, and each XML block that names its file. */
-export function examplesOf(page: string): Example[] {
+/** The fenced blocks of a page, in its order. */
+export function blocksOf(page: string): { language: string; line: number; text: string }[] {
   const markdown = readFileSync(join(PROJECT, page), 'utf8');
-  return [...markdown.matchAll(FENCE)].flatMap(({ 1: indent, 2: language, 3: block, index }) => {
-    const line = markdown.slice(0, index).split('\n').length + 1;
-    const text = block!.replace(new RegExp(`^${indent}`, 'gm'), '');
-    const [, module, xml] = FILE_NAME.exec(text) ?? [];
-    if (language !== 'xml') return [{ page, line, file: module ?? `line-${line}.ts`, text }];
+  return [...markdown.matchAll(FENCE)].map(({ 1: indent, 2: language, 3: block, index }) => ({
+    language: language!,
+    line: markdown.slice(0, index).split('\n').length + 1,
+    text: block!.replace(new RegExp(`^${indent}`, 'gm'), ''),
+  }));
+}
+
+/** Every TypeScript block of a page, and each XML or SQL block that names its file. */
+export function examplesOf(page: string): Example[] {
+  return blocksOf(page).flatMap(({ language, line, text }) => {
+    const [, module, xml, sql] = FILE_NAME.exec(text) ?? [];
+    if (['ts', 'typescript'].includes(language)) return [{ page, line, file: module ?? `line-${line}.ts`, text }];
+    const file = xml ?? sql;
     // An XML declaration must come first, so the comment goes.
-    return xml ? [{ page, line, file: xml, text: text.replace(FILE_NAME, '') }] : [];
+    return file ? [{ page, line, file, text: text.replace(FILE_NAME, '') }] : [];
   });
 }
