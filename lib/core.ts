@@ -41,6 +41,7 @@ export {
 } from './mapper/decorators/method-decorators.js';
 export { mapped } from './mapper/mapped.js';
 export { Alias, Field } from './types/decorators.js';
+export { enumFields } from './types/enum-fields.js';
 export { raw, type RawSql } from './expression/raw-sql.js';
 export { loadAll, type Loaded } from './results/load-all.js';
 export { Example } from './crud/example.js';

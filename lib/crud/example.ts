@@ -50,6 +50,10 @@ export class Example<Row, Columns> {
     return this.#orderByClause;
   }
 
+  set orderByClause(clause: string | RawSql | null | undefined) {
+    this.setOrderByClause(clause);
+  }
+
   /** A new group of conditions. The first is added to the Example; a later one is for `or(criteria)`. */
   createCriteria(): Criteria<Row, Columns> {
     if (this.#added.size === 0) return this.or();

@@ -8,6 +8,8 @@ export type SessionErrorCode =
   | 'CURSOR_CLOSED'
   /** `selectOne` found more than one object. */
   | 'TOO_MANY_RESULTS'
+  /** A method with `returns: 'nonNull'` found no row, or NULL. */
+  | 'NO_RESULT'
   /** `offset` or `limit` is not a whole number from 0, or `safeRowBoundsEnabled` forbids them. */
   | 'INVALID_ROW_BOUNDS'
   /** A statement with OUT parameters uses the namespace cache, or is run as a cursor. */

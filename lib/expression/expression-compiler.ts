@@ -1,3 +1,5 @@
+import { propertyOfAccessor } from '../support/accessors.js';
+import type { ReadEnumField } from './enum-reader.js';
 import {
   allOf,
   each,
@@ -160,11 +162,27 @@ export class ExpressionCompiler {
       const [read, variable] = [nameReader(name, this.context), this.context.variables.reference(name)];
       return name === '_databaseId' ? read : (scope) => read(scope) ?? checkName(scope.ownerOf(variable), scope);
     }
-    const [owner, read] = [this.value(target), propertyReader(name)];
+    const [owner, read, readEnum] = [this.value(target), propertyReader(name), this.#enumField(target, name)];
     return (scope, self) => {
       const object = untagged(owner(scope, self));
-      return read(object) ?? checkName(object, scope);
+      const field = readEnum?.(object, scope, self);
+      return field === undefined ? (read(object) ?? checkName(object, scope)) : field;
     };
+  }
+
+  /** For the case that `target` gives the member of an enum. */
+  #enumField(target: Expression, ...names: string[]): ReadEnumField | undefined {
+    if (target.kind !== 'property') {
+      return this.context.enumField?.(names, {
+        className: target.kind === 'static' && !target.args ? target.className : undefined,
+      });
+    }
+    const holder = (): Evaluate => {
+      if (!this.#isRoot(target.target)) return this.#plain(target.target);
+      const variable = this.context.variables.reference(target.name);
+      return (scope) => scope.ownerOf(variable);
+    };
+    return this.context.enumField?.(names, { property: target.name, holder });
   }
 
   #index(node: ExpressionOf<'index'>): Evaluate {
@@ -191,8 +209,11 @@ export class ExpressionCompiler {
   #call({ target, name, args }: ExpressionOf<'call'>): Evaluate {
     const [owner, values, call] = [this.value(target), this.#arguments(args), methodCaller(name)];
     const keepsTrust = KEEPS_TRUST.test(name);
+    const readEnum = this.#enumField(target, `${name}()`, propertyOfAccessor(name) ?? name);
     return (scope, self) => {
       const tagged = owner(scope, self);
+      const field = args.length === 0 ? readEnum?.(untagged(tagged), scope, self) : undefined;
+      if (field !== undefined) return field;
       const result = call(untagged(tagged), values(scope, self));
       return keepsTrust && tagged instanceof RawSql ? trusted(result) : result;
     };

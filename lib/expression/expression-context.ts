@@ -1,6 +1,7 @@
 import type { MybatisError } from '../errors/mybatis-error.js';
 import type { TrapCode } from '../errors/trap-error.js';
 import type { TrapPlace } from '../support/traps.js';
+import type { MemberOrigin, ReadEnumField } from './enum-reader.js';
 import type { ClassLookup } from './java/class-lookup.js';
 import type { PropertyCheck } from './property-check.js';
 import type { Scope } from './scope.js';
@@ -21,6 +22,8 @@ export interface ExpressionContext extends Warnings {
   readonly databaseId: string | undefined;
   /** Without it, misspelt names are not looked for. */
   readonly properties?: PropertyCheck | undefined;
+  /** Undefined unless an enum has a field of one of these names. */
+  readonly enumField?: (names: readonly string[], origin: MemberOrigin) => ReadEnumField | undefined;
 }
 
 /** Reads a name that stands first in a path: a variable, one of MyBatis's two own names, or the parameter's. */

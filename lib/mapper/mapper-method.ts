@@ -1,4 +1,5 @@
 import { MapperError } from '../errors/mapper-error.js';
+import { SessionError } from '../errors/session-error.js';
 import type { ListOptions, PageOptions, StatementOperations } from '../session/statement-operations.js';
 import { copyMethodMetadata } from '../support/copy-method-metadata.js';
 import { ArgumentReader, type Arguments } from './argument-reader.js';
@@ -21,10 +22,15 @@ type Receiver = { readonly [LINK]?: Link } | undefined;
 /** A method of a mapper class. */
 export type Method = (this: Receiver, ...args: unknown[]) => unknown;
 
-const CONVERSIONS: Readonly<Record<ReturnForm, (result: never) => unknown>> = {
+const CONVERSIONS: Readonly<Record<ReturnForm, (result: never, statement: string) => unknown>> = {
   boolean: (count: number) => count > 0,
   distinct: (values: unknown[] | undefined) => values && [...new Set(values)],
   list: ({ list }: { list: unknown[] }) => list,
+  nonNull: (value: unknown, statement) => {
+    if (value !== null) return value;
+    const detail = "The select has no row, or its value is NULL. If that may happen, remove returns: 'nonNull'.";
+    throw new SessionError('NO_RESULT', detail, { statement });
+  },
 };
 
 /** A decorated method, bound to its statement. It turns the arguments into a call of the template or session. */
@@ -38,7 +44,8 @@ export class MapperMethod {
   constructor(method: MethodMetadata, binding: Binding, statementId: string) {
     const replica = method.options.find((options) => options.replica !== undefined)?.replica;
     this.#binding = binding;
-    this.#convert = method.returns && CONVERSIONS[method.returns];
+    const convert = method.returns && CONVERSIONS[method.returns];
+    this.#convert = convert && ((result) => convert(result, statementId));
     this.statementId = statementId;
     this.#reader = new ArgumentReader(method, binding);
     this.#defaultOptions = replica === undefined ? undefined : { replica };

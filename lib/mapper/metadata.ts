@@ -25,8 +25,8 @@ export type MapperClass<Instance = object> = abstract new (...args: never[]) => 
 export type Operation =
   'Select' | 'SelectOne' | 'SelectMap' | 'SelectCursor' | 'SelectPage' | 'Insert' | 'Update' | 'Delete' | 'Flush';
 
-/** The option `returns`: whether a write changed a row, a select's values without repeats, or only a page's list. */
-export type ReturnForm = 'boolean' | 'distinct' | 'list';
+/** The option `returns`: whether a write changed a row, values without repeats, only a page's list, or never null. */
+export type ReturnForm = 'boolean' | 'distinct' | 'list' | 'nonNull';
 
 /** What a method's statement decorator says, and the parameters that the method declares. */
 export interface Binding {

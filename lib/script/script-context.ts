@@ -1,6 +1,7 @@
 import { Diagnostics } from '../errors/diagnostics.js';
 import type { MybatisError } from '../errors/mybatis-error.js';
 import type { ExpressionContext } from '../expression/expression-context.js';
+import { enumFieldReader } from '../expression/enum-reader.js';
 import { ClassLookup } from '../expression/java/class-lookup.js';
 import { PropertyCheck } from '../expression/property-check.js';
 import { Variables } from '../expression/variables.js';
@@ -35,6 +36,7 @@ export function createScriptContext(options: ScriptOptions, isStatic: boolean, o
     databaseId: options.databaseId,
     warnAtStartUp: (error) => diagnostics.warn(error.addContext({ statement })),
     properties: traps.isOn('UNKNOWN_PROPERTY') ? new PropertyCheck(types) : undefined,
+    enumField: (names, origin) => enumFieldReader(types, names, origin),
     parameterClass: parameterClassOf(options),
     trap(code, detail, place) {
       if (onlyChecks) traps.reportAtStartUp(code, detail, { ...place, statement }, diagnostics);

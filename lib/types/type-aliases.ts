@@ -15,6 +15,7 @@ export class TypeAliases {
   /** The Java name behind each `<typeAlias>`. */
   readonly #declared = new Map<string, string>();
   readonly classes: readonly Class[];
+  readonly enums: readonly EnumObject[];
 
   constructor(option: TypeAliasesOption = [], declarations: readonly AliasDeclaration[] = []) {
     const entries: [string, Target][] = isArray(option)
@@ -22,7 +23,9 @@ export class TypeAliases {
       : Object.entries(option);
     for (const [name, target] of entries) this.#register(name, target);
     for (const { alias, type } of declarations) this.#declared.set((alias ?? simpleNameOf(type)).toLowerCase(), type);
-    this.classes = [...new Set(entries.map(([, target]) => target).filter((target) => typeof target === 'function'))];
+    const targets = [...new Set(entries.map(([, target]) => target))];
+    this.classes = targets.filter((target) => typeof target === 'function');
+    this.enums = targets.filter((target) => typeof target === 'object');
   }
 
   resolve(type: FieldType): ValueType {

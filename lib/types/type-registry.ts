@@ -18,7 +18,7 @@ import { TypeAliases } from './type-aliases.js';
 import { TypeHandlers } from './type-handlers.js';
 import type { TypeName } from './type-name.js';
 import type { AliasDeclaration, HandlerDeclaration, TypeAliasesOption, TypeHandlersOption } from './type-options.js';
-import type { Scalar, ValueType } from './value-type.js';
+import type { EnumObject, Scalar, ValueType } from './value-type.js';
 
 /** The other type that a `jdbcType` alone may choose for a column. */
 const ALTERNATIVE_SCALARS: Readonly<Partial<Record<ColumnKind, Scalar>>> = {
@@ -84,6 +84,11 @@ export class TypeRegistry {
   /** The classes in `typeAliases`. */
   get classes(): readonly Class[] {
     return this.#aliases.classes;
+  }
+
+  /** The enums in `typeAliases`. */
+  get enums(): readonly EnumObject[] {
+    return this.#aliases.enums;
   }
 
   resolve(type: FieldType): ValueType {

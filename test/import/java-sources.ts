@@ -57,6 +57,15 @@ export const CLASSES: Record<string, string> = {
       Status(int code, String text) { this.code = code; label = text; }
       public int getCode() { return code; }
     }`,
+  'shop.model.Stock': `
+    public enum Stock {
+      SOLD(70, "gone"), HELD(80, "kept");
+      final int code; final String name;
+      Stock(int code, String name) { this.code = code; this.name = name; }
+      public int getNumber() { return code; }
+      public String getShout() { return name.toUpperCase(); }
+    }`,
+  'shop.model.Shelf': `public class Shelf { Stock stock = Stock.SOLD; Book book = new Book(); }`,
   'shop.model.Limits': `
     public interface Limits {
       int PAGE = 0x2;
@@ -118,6 +127,10 @@ export const CLASSES: Record<string, string> = {
       Pair pair();
       Result row(Param in);
       int count();
+      String ofShelf(Shelf shelf);
+      List<Integer> codes(@Param("all") List<Status> all);
+      @Select("select #{stock.shout}") String shout(Shelf shelf);
+      @Select("select pages from book where id = #{id}") int pages(int id);
       void missing();
       @Update("update " + TABLE + " set pages = #{function} where id = #{param2}")
       boolean resize(int function, long id);
@@ -158,6 +171,11 @@ export const BOOK_XML = `
   <select id="find" resultType="shop.model.Book">select * from book where title = #{title} and pages = #{pages}</select>
   <select id="all" resultType="Book">select * from book order by id</select>
   <select id="count">select count(*) from book</select>
+  <select id="ofShelf" resultType="string">
+    select concat_ws(' ', #{stock.code}, #{stock.name}, '\${stock.name()}', \${stock.getNumber()}, #{book.status.label}
+    <if test="book.status == @shop.model.Status@SOLD and book.status.code == 7">, \${book.status.ordinal()}</if>)
+  </select>
+  <select id="codes" resultType="int"><foreach collection="all" item="one" separator="union">select #{one.code}</foreach></select>
   <select id="orphan" resultType="int">select 1</select>
   <select id="row" resultType="shop.model.Result">select #{value} as a_b</select>
   <select id="search" resultType="string">
@@ -170,7 +188,7 @@ export const BOOK_XML = `
   <select id="selectByExample" resultType="Book">
     select * from book <where><foreach collection="oredCriteria" item="criteria" separator="or">
       <foreach collection="criteria.criteria" item="criterion" separator="and">\${criterion.condition} #{criterion.value}</foreach>
-    </foreach></where> <if test="limit != null">limit #{limit}</if>
+    </foreach></where> <if test="orderByClause != null">order by \${orderByClause}</if> <if test="limit != null">limit #{limit}</if>
   </select>
   <resultMap id="author" type="shop.model.Author">
     <id property="id" column="author_id"/>

@@ -113,7 +113,21 @@ describe('an imported application', () => {
     const example = new db.BookExample();
     example.createCriteria().andPagesGreaterThan(50);
     expect(await books.selectByExample(example)).toHaveLength(2);
-    expect(await books.selectByExample(Object.assign(example, { limit: 1 }))).toHaveLength(1);
+    Object.assign(example, { limit: 1, orderByClause: 'pages' });
+    expect(await books.selectByExample(example)).toMatchObject([{ id: 3 }]);
+  });
+
+  it("lets statements read the fields of an enum's members", async () => {
+    const { db, books, text } = await importShop();
+    const shelf = new db.Shelf();
+    shelf.book.status = db.Status.SOLD;
+    expect(await books.ofShelf(shelf)).toBe('70 gone SOLD 70 sold 1');
+    expect(await books.codes([db.Status.DRAFT])).toEqual([5]);
+    await expect(books.codes([db.Status.SOLD])).rejects.toThrow('a member of several enums');
+    await expect(books.codes(['LOST'])).rejects.toThrow('It reads "code" of a string');
+    await expect(books.shout(shelf)).rejects.toThrow('It reads "shout" of a string');
+    expect(text('import-report.md')).toContain('stock.shout, which is not a constant in Stock');
+    expect(db.STATUS_FIELDS.SOLD).toMatchObject({ code: 7, label: 'sold' });
   });
 
   it('has methods that take and return what those in Java do', async () => {
@@ -125,6 +139,8 @@ describe('an imported application', () => {
     expect(await books.titles(2, 3)).toEqual(['Ulysses', 'Walden']);
     expect((await books.byId()).get(2)).toMatchObject({ title: 'Ulysses' });
     expect([await books.count(), await books.status(1)]).toEqual([3, db.Status.SOLD]);
+    expect(await books.pages(1)).toBe(300);
+    for (const id of [2, 99]) await expect(books.pages(id)).rejects.toMatchObject({ code: 'NO_RESULT' });
     expect(await books.first()).toMatchObject({ title: 'Emma', author: { id: 4 } });
     const seen: unknown[] = [];
     for await (const id of books.ids()) seen.push(id);

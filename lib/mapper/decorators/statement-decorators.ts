@@ -41,6 +41,7 @@ type WithForm<Form extends ReturnForm, Options> =
 
 const FORMS: Readonly<Partial<Record<Operation, ReturnForm>>> = {
   Select: 'distinct',
+  SelectOne: 'nonNull',
   SelectPage: 'list',
   Insert: 'boolean',
   Update: 'boolean',
@@ -67,7 +68,10 @@ export function Select(sql?: Sql | FormOptions, options?: FormOptions): Returnin
 }
 
 /** The method returns the only object of a select, or null. More than one is the error `TOO_MANY_RESULTS`. */
-export function SelectOne(sql?: Sql, options?: SqlOptions): ReturningOne {
+export function SelectOne(sql?: Sql, options?: SqlOptions): ReturningOne;
+/** With `returns: 'nonNull'`, null is the error `NO_RESULT`, as it is for a Java method that returns a primitive. */
+export function SelectOne(...args: WithForm<'nonNull', SqlOptions>): ReturningOne;
+export function SelectOne(sql?: Sql | FormOptions, options?: FormOptions): ReturningOne {
   return bind('SelectOne', sql, options) as ReturningOne;
 }
 

@@ -1,3 +1,4 @@
+import type { ReadEnumField } from '../../expression/enum-reader.js';
 import { nameReader } from '../../expression/expression-context.js';
 import type { FindSlip } from '../../expression/property-check.js';
 import type { Scope } from '../../expression/scope.js';
@@ -36,6 +37,8 @@ export class ParameterPath {
   readonly #findHeadSlip: FindSlip | undefined;
   readonly #between: readonly PathStep[] = NO_STEPS;
   readonly #last: PathStep | undefined;
+  /** Set where the last name is that of an enum's field. */
+  readonly #readEnumField: ReadEnumField | undefined;
 
   /** `head` is the name that the path begins with. */
   constructor(path: string, context: ScriptContext, head = path.split(/[.[]/, 1)[0]!) {
@@ -47,6 +50,10 @@ export class ParameterPath {
     const steps = Array.from(path.slice(head.length).matchAll(STEP), ([, key, name]) => stepOf(key, name, context));
     this.#last = steps.pop();
     if (steps.length > 0) this.#between = steps;
+    const field = this.#last?.name;
+    const property = steps.length > 0 ? steps.at(-1)!.name : head;
+    if (field)
+      this.#readEnumField = context.enumField?.([field], { property, holder: () => (scope) => this.#holder(scope) });
   }
 
   /** Undefined where the path ends in an index. */
@@ -75,7 +82,9 @@ export class ParameterPath {
   value(scope: Scope, owner: unknown): unknown {
     if (this.#last === undefined) return this.#readHead(scope);
     if (owner === SCALAR) return scope.root;
-    return owner === ABSENT ? null : this.#last.read(owner);
+    if (owner === ABSENT) return null;
+    const field = this.#readEnumField?.(owner, scope, undefined);
+    return field === undefined ? this.#last.read(owner) : field;
   }
 
   /** For a path that has given null: the name that is to blame, if one is misspelt. `owner` is what `owner` gave. */
@@ -92,6 +101,14 @@ export class ParameterPath {
       target = next;
     }
     return undefined;
+  }
+
+  /** What the step before the last reads from. */
+  #holder(scope: Scope): unknown {
+    if (this.#between.length === 0) return scope.ownerOf(this.#head);
+    return this.#between
+      .slice(0, -1)
+      .reduce((target, { read }) => untagged(read(target)), untagged(this.#readHead(scope)));
   }
 
   #readHead(scope: Scope): unknown {

@@ -6,7 +6,7 @@ import type { JavaFile, TypeDeclaration } from './java/syntax.js';
 import type { ImportedClass } from './project/class-list.js';
 import { printOptionsFiles } from './project/options-file.js';
 import type { ImportRequest, JavaProject } from './project/read-project.js';
-import { fieldTableOf, storedFieldOf } from './typescript/beans/enum-file.js';
+import { storedFieldOf } from './typescript/beans/enum-file.js';
 import { printIndex } from './typescript/modules.js';
 import { type PrintedType, type PrintedTypes, printTypes } from './typescript/print-types.js';
 
@@ -28,9 +28,7 @@ export async function importProject(project: JavaProject, request: ImportRequest
   const all = [...modules.keys()];
   const withRole = (role: PrintedType['role']): ImportedClass[] =>
     all.filter((type) => types.get(type)!.role === role).map(exportOf);
-  const classes = all
-    .filter((type) => context.staticUsesOf(type).length > 0)
-    .map((type) => ({ ...exportOf(type), name: fieldTableOf(type, context) ?? exportOf(type).name }));
+  const classes = all.filter((type) => context.staticUsesOf(type).length > 0).map(exportOf);
   const { typeHandlers } = context;
   const options = printOptionsFiles(project, index, {
     mappers: withRole('mapper'),

@@ -52,7 +52,7 @@ export class Context {
   get dottedReads(): readonly (readonly [owner: string, member: string])[] {
     this.#dottedReads ??= [
       ...new Set(
-        this.sqlTexts.flatMap((text) => [...text.matchAll(/(?<![\w@])(?=(\w+\.\w+))/g)].map(([, pair]) => pair!)),
+        this.sqlTexts.flatMap((text) => [...text.matchAll(/(?<!\w)(?=(\w+\.\w+))/g)].map(([, pair]) => pair!)),
       ),
     ].map((pair) => pair.split('.') as [string, string]);
     return this.#dottedReads;

@@ -1,13 +1,17 @@
+import { propertyOfAccessor } from '../../../../support/accessors.js';
 import { literal, paragraphs } from '../../../generator/print/typescript.js';
 import { constantOf } from '../../java/constants.js';
 import { typeOf } from '../../java/java-index.js';
-import { enumArgument, instanceFields, plainFieldOf } from '../../java/properties.js';
+import { enumArgument, instanceFields, instanceMethods, plainFieldOf } from '../../java/properties.js';
 import { annotationOf, type TypeDeclaration } from '../../java/syntax.js';
 import { constantValue } from '../code/value.js';
 import type { Context } from '../context.js';
 import { braced, commentOf, laidOut } from '../layout.js';
 import { memberName } from '../modules.js';
 import { isLibraryType } from '../type-kinds.js';
+
+/** The code of each constant's value, by the name under which statements read it. */
+type Columns = ReadonlyMap<string, readonly string[]>;
 
 /** The field that MyBatis-Plus stores for an enum: the one with `@EnumValue`, or the one that `IEnum` returns. */
 export function storedFieldOf(type: TypeDeclaration, { index }: Context): string | undefined {
@@ -30,40 +34,24 @@ export function printEnum(type: TypeDeclaration, context: Context): string[] {
     const what = `The stored values of ${type.name} are not all constant numbers or strings`;
     context.leave('type', type, type, what, 'Give each member its stored value.');
   }
-  reportFieldReads(type, context);
   const isByOrdinal = storesOrdinals(type, context);
   const members = type.constants.flatMap((constant, ordinal) => {
     const value = isUsable ? stored![ordinal]! : isByOrdinal ? ordinal : literal(constant.name);
     return [...commentOf(constant), `${memberName(constant.name)} = ${value},`];
   });
+  const columns = columnsOf(type, !isUsable && !isByOrdinal, context);
+  reportLostReads(type, columns, context);
   return paragraphs([
     [...commentOf(type), ...braced(`export enum ${name}`, members)],
-    printFields(type, name, context),
+    printFields(type, columns, context),
   ]);
 }
 
-/**
- * The name of an enum's table of fields, if that must stand for the enum in expressions. It must where they read from
- * a member, as `@com.shop.Status@PAID.code` does.
- */
-export function fieldTableOf(type: TypeDeclaration, context: Context): string | undefined {
-  const isRead = type.kind === 'enum' && followersOf(type, context).includes('.');
-  return isRead ? `${context.writerOf(type).name}_FIELDS` : undefined;
-}
-
-/** For each member that an expression names, the dot after it, or else an empty string. */
-function followersOf(type: TypeDeclaration, context: Context): string[] {
-  if (context.staticUsesOf(type).length === 0) return [];
-  const uses = context.sqlTexts.flatMap((text) => [...text.matchAll(/@([\w.$]+)@\w+\s*(\.?)/g)]);
-  return uses.filter(([, name]) => context.index.get(name!) === type).map(([, , dot]) => dot!);
-}
-
-/** Lists SQL such as `#{order.status.code}`. It goes by the names of the fields and parameters that have this type. */
-function reportFieldReads(type: TypeDeclaration, context: Context): void {
-  const fields = instanceFields(type).map(({ name }) => name.toLowerCase());
-  const reads = [...context.dottedReads].filter(([, member]) =>
-    fields.includes(member.replace(/^get/, '').toLowerCase()),
-  );
+/** Lists SQL that reads what the table lacks. It goes by the names of the fields and parameters that have this type. */
+function reportLostReads(type: TypeDeclaration, columns: Columns, context: Context): void {
+  const members = [...instanceFields(type), ...instanceMethods(type)].map(({ name }) => propertyNamed(name));
+  const lost = members.filter((name) => !columns.has(name) && name !== 'toString');
+  const reads = context.dottedReads.filter(([, member]) => lost.includes(propertyNamed(member)));
   if (reads.length === 0) return;
   const variables = context.index.types.flatMap((owner) =>
     [
@@ -72,9 +60,13 @@ function reportFieldReads(type: TypeDeclaration, context: Context): void {
     ].filter((each) => each.type.name === type.name && context.index.find(type.name, owner) === type),
   );
   for (const [name, member] of reads.filter(([each]) => variables.some((variable) => variable.name === each))) {
-    const what = `Statements read ${name}.${member}, but a member of ${type.name} is only its stored value here`;
-    context.leave('statement', type, type, what, `Read ${name} in its place, or pass that field's value.`);
+    const what = `Statements read ${name}.${member}, which is not a constant in ${type.name}`;
+    context.leave('statement', type, type, what, `Give each member its ${propertyNamed(member)} with enumFields().`);
   }
+}
+
+function propertyNamed(member: string): string {
+  return propertyOfAccessor(member) ?? member;
 }
 
 function storesOrdinals({ fullName, binaryName, name }: TypeDeclaration, { project }: Context): boolean {
@@ -93,29 +85,39 @@ function valuesOf(type: TypeDeclaration, field: string, { index }: Context): str
   return values.every((value) => value !== undefined) ? values.map((value) => constantValue(value).code) : undefined;
 }
 
-/** A member of a TypeScript enum has no fields, so they are in a table beside it. */
-function printFields(type: TypeDeclaration, name: string, context: Context): string[] {
-  const columns = instanceFields(type).flatMap((field) => {
-    const values = valuesOf(type, field.name, context);
-    return values ? [[memberName(field.name), values] as const] : [];
-  });
-  const followers = followersOf(type, context);
-  const isRead = followers.includes('.');
-  if (isRead && followers.includes('')) {
-    const what = `Expressions both compare the members of ${type.name} and read their fields`;
-    context.leave('staticMember', type, type, what, 'Only reading works. In the others, write the stored value.');
+/** The constant fields, and what else of the members the SQL reads. */
+function columnsOf(type: TypeDeclaration, storesNames: boolean, context: Context): Columns {
+  const columns = new Map<string, string[]>();
+  const add = (key: string, field: string | undefined): void => {
+    const values = field === undefined ? undefined : valuesOf(type, field, context);
+    if (values !== undefined) columns.set(memberName(key), values);
+  };
+  const isRead = (name: string): boolean => context.dottedReads.some(([, member]) => propertyNamed(member) === name);
+  for (const { name } of instanceFields(type)) add(name, name);
+  for (const method of instanceMethods(type)) {
+    const name = propertyNamed(method.name);
+    if (method.parameters.length === 0 && isRead(name)) add(name, plainFieldOf(method));
   }
-  if (!isRead && (columns.length === 0 || type.constants.length === 0)) return [];
+  const names = type.constants.map(({ name }) => literal(name));
+  if (!columns.has('name')) {
+    if (!storesNames && isRead('name')) columns.set('name', names);
+  } else if (context.sqlTexts.some((text) => text.includes('.name('))) columns.set(literal('name()'), names);
+  if (isRead('ordinal') && !columns.has('ordinal')) columns.set('ordinal', [...names.keys()].map(String));
+  return columns;
+}
+
+/** A member of a TypeScript enum has no fields, so they are in a table beside it. */
+function printFields(type: TypeDeclaration, columns: Columns, context: Context): string[] {
+  if (columns.size === 0 || type.constants.length === 0) return [];
+  const writer = context.writerOf(type);
   const rows = type.constants.map(
     (constant, ordinal) =>
       [
         memberName(constant.name),
-        {
-          ...(isRead && { name: literal(constant.name), ordinal: String(ordinal) }),
-          ...Object.fromEntries(columns.map(([field, values]) => [field, values[ordinal]])),
-        },
+        Object.fromEntries([...columns].map(([key, values]) => [key, values[ordinal]])),
       ] as const,
   );
-  const table = laidOut(`export const ${name}_FIELDS = `, Object.fromEntries(rows), ' as const;', 0, true);
-  return [`/** The fields that the members of ${name} have in Java, by their names. */`, ...table];
+  const stem = writer.name.replaceAll(/(?<=[\p{Ll}\d])(?=\p{Lu})/gu, '_').toUpperCase();
+  const start = `export const ${stem}_FIELDS = ${writer.own('enumFields')}(${writer.name}, `;
+  return laidOut(start, Object.fromEntries(rows), ');', 0, true);
 }

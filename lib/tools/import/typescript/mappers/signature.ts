@@ -32,7 +32,7 @@ export interface Result {
   readonly row: JavaType | undefined;
   readonly mapKey?: string;
   /** The option `returns`. */
-  readonly form?: 'distinct' | 'list';
+  readonly form?: 'distinct' | 'list' | 'nonNull';
 }
 
 const WRAPPERS = [
@@ -140,7 +140,8 @@ export class Signature {
       };
     }
     const row = isLibraryType(type, 'Optional') ? first : type;
-    return { decorator: 'SelectOne', returns: `Promise<${writer.nullable(row)}>`, row };
+    const form = isPrimitive(row) ? 'nonNull' : undefined;
+    return { decorator: 'SelectOne', returns: `Promise<${writer.nullable(row)}>`, row, form };
   }
 
   /** The declaration of a parameter. */
