@@ -2,6 +2,7 @@ import type { Configuration } from '../config/configuration.js';
 import type { BorrowRequest, DataSource, DataSourceStats, Lease } from '../data-source/data-source.js';
 import type { PooledDataSource } from '../data-source/pooled-data-source.js';
 import { ConnectionError } from '../errors/database-error.js';
+import { causesOf } from '../errors/mybatis-error.js';
 import { Migrator } from '../migration/migrator.js';
 import type { SqlSyntax } from '../sql/sql-syntax.js';
 import type { Awaitable } from '../support/awaitable.js';
@@ -60,7 +61,7 @@ class MigratingDataSource implements DataSource {
       await this.#migrate();
     } catch (error) {
       // The caller has been told, and decides whether to go on. If the server was lost, the next call tries again.
-      this.#isDue &&= error instanceof ConnectionError;
+      this.#isDue &&= causesOf(error).some((cause) => cause instanceof ConnectionError);
       throw error;
     }
   }

@@ -17,7 +17,7 @@ export interface Step {
   readonly rows: readonly HistoryRow[];
 }
 
-/** Applies a file and writes its row. It gives the time that this took, or nothing if another process came first. */
+/** Applies a file and writes its row. It gives the time that this took, or nothing if the history must be read again. */
 export function applyMigration(database: MigrationDatabase, step: Step): Promise<number | undefined> {
   return database.withNewConnection(async (own) => {
     const runner = new ScriptRunner(own.session, step.scripts, step.migration.executeInTransaction);
@@ -26,6 +26,8 @@ export function applyMigration(database: MigrationDatabase, step: Step): Promise
     return database.withLock(history, async () => {
       if (!areSame(await database.retry(() => history.read()), step.rows)) return undefined;
       if (runner.isAtomic) return applyAtomically(runner, own, step);
+      // The server may have closed it as idle during a long wait for the lock. That is no failure of the file.
+      if (!own.session.connection.isUsable) return undefined;
       if (!(await markAsStarted(history, step))) return undefined;
       // The file's connection may hold locks that the history's statements would wait for.
       return applyMarked(database, step, () => runner.run().finally(() => own.session.connection.close()));

@@ -57,6 +57,11 @@ export function findMigrationFiles(options: MigrationOptions, surroundings: Surr
   return [...files.values()].sort(compareFiles);
 }
 
+/** Whether the file gets a row in the history, which a callback does not. */
+export function isMigration({ prefix }: MigrationFile): boolean {
+  return prefix.length === 1;
+}
+
 function findFolder(location: string | URL, { dialect, resourceRoots }: Surroundings): string {
   const text = location instanceof URL || location.startsWith('file:') ? fileURLToPath(location) : location;
   const path = text.replace(/^filesystem:|^classpath\*?:\/*/, '');

@@ -2,7 +2,7 @@ import type { PooledDataSource } from '../data-source/pooled-data-source.js';
 import { MigrationError } from '../errors/migration-error.js';
 import type { MybatisError } from '../errors/mybatis-error.js';
 import { applyMigration, runCallback } from './apply-migration.js';
-import { findMigrationFiles } from './find-files.js';
+import { findMigrationFiles, isMigration } from './find-files.js';
 import { baselineEntry, entryOf, type HistoryEntry, type HistoryRow, nextRank } from './history.js';
 import { areSame, MigrationDatabase } from './migration-database.js';
 import type { MigrationOptions } from './migration-options.js';
@@ -119,19 +119,28 @@ export class Migrator {
   }
 
   async #repair({ history }: MigrationDatabase, files: Migration[], all: HistoryRow[]): Promise<string[]> {
+    const rows = all.filter(({ success }) => success);
+    const infos = compareWithHistory(files, rows, this.options);
+    const isGone = (info: MigrationInfo): boolean =>
+      (info.state === 'missing' || info.state === 'future') && !isIgnored(info, this.options);
+    // Each file would run a second time once the right folder is given.
+    if (infos.some(isGone) && !files.some(isMigration)) {
+      const detail =
+        'There are no migration files, so a repair would mark the whole history as deleted. Check the folder.';
+      throw new MigrationError('INVALID_MIGRATION', detail);
+    }
     const changes: string[] = [];
     for (const { rank, script } of all.filter(({ success }) => !success)) {
       await history.remove(rank);
       changes.push(`Removed the failure of ${script}. Make sure that what it did has been undone.`);
     }
-    const rows = all.filter(({ success }) => success);
     let rank = nextRank(rows);
-    for (const info of compareWithHistory(files, rows, this.options)) {
+    for (const info of infos) {
       const { state, row, migration } = info;
       if (state === 'changed') {
         await history.setEntry(row!.rank, entryOf(migration!));
         changes.push(`Accepted ${migration!.script} as it is now. It does not run again.`);
-      } else if ((state === 'missing' || state === 'future') && !isIgnored(info, this.options)) {
+      } else if (isGone(info)) {
         await history.add(rank++, { ...row!, type: 'DELETE' }, 0, true);
         changes.push(`Marked ${row!.script} as deleted.`);
       }
@@ -218,6 +227,9 @@ export class Migrator {
       ...this.options.placeholders,
     };
     const values = new Map(Object.entries(all).map(([name, value]) => [name.toLowerCase(), value?.toString()]));
-    return (name) => values.get(name.toLowerCase()) ?? this.context.properties.get(name);
+    return (name) => {
+      const key = name.toLowerCase();
+      return values.get(key) ?? this.context.properties.get(name) ?? (values.has(key) ? null : undefined);
+    };
   }
 }

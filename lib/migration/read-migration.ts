@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { crc32 } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import { MigrationError } from '../errors/migration-error.js';
 import { messageOf, MybatisError } from '../errors/mybatis-error.js';
 import { decodeText, detectUnicode } from '../xml/file-text.js';
@@ -17,10 +17,12 @@ export interface Migration extends MigrationFile {
   readonly rawChecksum: number;
   /** Set by a `.conf` file. Otherwise the statements decide. */
   readonly executeInTransaction: boolean | undefined;
+  /** Why it can't run with the present options. That is no fault if it has been applied. */
+  readonly fault: MigrationError | undefined;
 }
 
-/** Gives the value of `${name}`, if there is one. */
-export type Placeholders = (name: string) => string | undefined;
+/** Gives the value of `${name}`. It is null for a placeholder that is listed without one, and undefined for any other. */
+export type Placeholders = (name: string) => string | null | undefined;
 
 const CONF_LINE = /^(?:(executeInTransaction|placeholderReplacement)\s*=\s*(true|false)|(encoding)\s*=\s*(\S+))$/;
 
@@ -29,19 +31,30 @@ export function readMigration(file: MigrationFile, options: MigrationOptions, pl
   const conf = readConf(`${file.path}.conf`);
   const flag = (name: string): boolean | undefined => (conf.has(name) ? conf.get(name) === 'true' : undefined);
   const raw = readText(file.path, conf.get('encoding') ?? options.encoding ?? 'UTF-8');
-  const replace = (whole: string, name: string): string =>
-    name === 'flyway:filename' ? basename(file.path) : (placeholders(name) ?? whole);
+  let fault: MigrationError | undefined;
+  const replace = (whole: string, name: string, offset: number): string => {
+    const value = name === 'flyway:filename' ? basename(file.path) : placeholders(name);
+    if (value === null) fault ??= noValue(name, file.path, raw.slice(0, offset).split('\n').length);
+    return value ?? whole;
+  };
   const replaces = flag('placeholderReplacement') ?? options.placeholderReplacement ?? true;
   const text = replaces ? raw.replaceAll(/\$\{([^{}\n]+)\}/g, replace) : raw;
   const rawChecksum = checksumOf(raw);
   // A repeatable file runs again when the value of a placeholder changes.
-  const checksum = file.prefix === 'R' ? checksumOf(text) : rawChecksum;
-  return { ...file, text, checksum, rawChecksum, executeInTransaction: flag('executeInTransaction') };
+  const checksum = file.prefix === 'R' && text !== raw ? checksumOf(text) : rawChecksum;
+  return { ...file, text, checksum, rawChecksum, executeInTransaction: flag('executeInTransaction'), fault };
+}
+
+function noValue(name: string, file: string, line: number): MigrationError {
+  const detail = `migrations.placeholders.${name} is undefined. If it comes from an environment variable, set that.`;
+  return new MigrationError('INVALID_MIGRATION', detail, { location: { file, line } });
 }
 
 /** Flyway's checksum: the CRC-32 of the lines in UTF-8, as a signed number. */
 function checksumOf(text: string): number {
-  return crc32(text.replaceAll(/[\r\n]/g, '')) | 0;
+  // The last 8 bytes of gzip are this number and the size. `zlib.crc32` is missing before Node 20.15.
+  const packed = gzipSync(text.replaceAll(/[\r\n]/g, ''), { level: 0 });
+  return packed.readInt32LE(packed.length - 8);
 }
 
 function readText(file: string, encoding: string): string {

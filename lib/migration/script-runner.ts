@@ -4,6 +4,7 @@ import { MigrationError } from '../errors/migration-error.js';
 import { MybatisError } from '../errors/mybatis-error.js';
 import type { SourceLocation } from '../errors/source-location.js';
 import { type ScriptStatement, splitScript } from '../sql/split-script.js';
+import { SqlLexer } from '../sql/sql-lexer.js';
 import { LineCounter } from '../xml/line-counter.js';
 import type { Migration } from './read-migration.js';
 
@@ -11,6 +12,7 @@ const BEGINS = /^(?:BEGIN(?: DEFERRED| IMMEDIATE| EXCLUSIVE)?(?: WORK| TRANSACTI
 const COMMITS = /^(?:COMMIT|END)(?: WORK| TRANSACTION)?$/;
 const CONTROLS_TRANSACTION = /^(?:BEGIN|START|COMMIT|END|ABORT|ROLLBACK(?!.* TO )|PREPARE TRANSACTION)\b/;
 const ONLY_CONFIGURES = /^(?:SET|RESET|PRAGMA) /;
+const INVISIBLE = /[\u00A0\u2000-\u200B\u202F\u2060\u3000\uFEFF]/;
 
 /** Runs the statements of some files on one connection: a migration, with the callbacks before and after it. */
 export class ScriptRunner {
@@ -47,7 +49,9 @@ export class ScriptRunner {
         if (statement.unclosed) throw notClosed(script, statement);
         if (this.#isNeedless(statement)) continue;
         await session.run(statement).catch((error: unknown) => {
-          throw migrationFailed(error, locate(script, statement));
+          const isBadSql = error instanceof MybatisError && error.code === 'BAD_SQL';
+          if (isBadSql) error.addContext({}, this.#nameInvisible(script, statement));
+          throw migrationFailed(error, locate(script, statement.start));
         });
       }
     }
@@ -63,11 +67,26 @@ export class ScriptRunner {
     return hasTransactionalDdl && COMMITS.test(head) && connection.transactionState === 'none';
   }
 
+  /** Text that was copied from a web page may have such characters, and the database's message does not show them. */
+  #nameInvisible(script: Migration, { sql, start }: ScriptStatement): string | undefined {
+    const lexer = new SqlLexer(sql, this.session.connection.syntax);
+    for (let kind = lexer.next(); kind !== undefined; kind = lexer.next()) {
+      if (kind === 'string' || kind === 'quoted-name' || kind === 'comment') continue;
+      const found = INVISIBLE.exec(sql.slice(lexer.start, lexer.end));
+      if (found === null) continue;
+      const code = found[0].charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
+      const { line } = locate(script, start + lexer.start + found.index);
+      return `Line ${line} has the invisible character U+${code}. Replace it with a space.`;
+    }
+    return undefined;
+  }
+
   #statementsOf({ text }: Migration): Generator<ScriptStatement> {
     return splitScript(text, this.session.scriptRules, () => this.session.connection.syntax);
   }
 
   #preview(script: Migration): ScriptStatement[] {
+    if (script.fault) throw script.fault;
     const statements = [...this.#statementsOf(script)];
     const last = statements.at(-1);
     // A file that changes how strings are read can only be judged while it runs.
@@ -94,11 +113,11 @@ function hasOwnTransactions(statements: readonly ScriptStatement[]): boolean {
   return inner.some((head) => CONTROLS_TRANSACTION.test(head) && (hasBegin || !/^END(?: IF| LOOP)?$/.test(head)));
 }
 
-function locate({ text, path }: Migration, { start }: ScriptStatement): SourceLocation {
-  return { file: path, line: new LineCounter(text, { file: path }).locate(start).line! };
+function locate({ text, path }: Migration, offset: number): SourceLocation {
+  return { file: path, line: new LineCounter(text, { file: path }).locate(offset).line! };
 }
 
 function notClosed(script: Migration, statement: ScriptStatement): MigrationError {
   const detail = `The ${statement.unclosed} that starts here is not closed before the end of the file.`;
-  return new MigrationError('INVALID_MIGRATION', detail, { location: locate(script, statement) });
+  return new MigrationError('INVALID_MIGRATION', detail, { location: locate(script, statement.start) });
 }

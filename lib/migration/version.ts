@@ -24,10 +24,15 @@ export function compareVersions(a: string, b: string): number {
   return left[index]!.length - right[index]!.length || (left[index]! < right[index]! ? -1 : 1);
 }
 
+/** Whether there are two versions, and the first is the higher one. */
+export function isAbove(version: string | undefined, other: string | undefined): boolean {
+  return version !== undefined && other !== undefined && compareVersions(version, other) > 0;
+}
+
 /** The highest of some versions. */
 export function highestVersion(versions: readonly (string | undefined)[]): string | undefined {
-  return versions
-    .filter((version) => version !== undefined)
-    .sort(compareVersions)
-    .at(-1);
+  return versions.reduce(
+    (highest, each) => (highest === undefined || isAbove(each, highest) ? each : highest),
+    undefined,
+  );
 }

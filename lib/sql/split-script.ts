@@ -30,6 +30,8 @@ export interface ScriptStatement {
 }
 
 const HEAD_TERMS = 16;
+/** The byte order mark of a file that was appended to another. */
+const FILE_MARK = /\uFEFF/y;
 const END_OF_DATA = /^\\\.\r?$/gm;
 
 /** The statements of a file. `syntaxOf` is asked before each, since the one before it may have changed the syntax. */
@@ -92,14 +94,15 @@ class ScriptReader {
   }
 
   #takeClientCommand(at: number): boolean {
-    const pattern = this.rules.clientCommand && new RegExp(this.rules.clientCommand);
-    if (pattern === undefined) return false;
-    pattern.lastIndex = at;
-    const match = pattern.exec(this.text);
-    if (match === null) return false;
-    this.#delimiter = match[1] ?? this.#delimiter;
-    this.#position = pattern.lastIndex;
-    return true;
+    for (const pattern of [this.rules.clientCommand ?? [], FILE_MARK].flat()) {
+      pattern.lastIndex = at;
+      const match = pattern.exec(this.text);
+      if (match === null) continue;
+      this.#delimiter = match[1] ?? this.#delimiter;
+      this.#position = pattern.lastIndex;
+      return true;
+    }
+    return false;
   }
 
   /** Where a delimiter that the file has chosen starts in the token, or -1. In `END$$` it is a part of a word. */

@@ -66,7 +66,8 @@ describeWithOwnServer('pgbouncer', 'PgBouncer in transaction mode', () => {
   it('applies each migration once when processes start together, and leaves no lock or setting behind', async () => {
     await db.run('create schema migrated');
     const folder = temporaryFolder({
-      'V1__note.sql': "create table note (body text); insert into note values ('1'); set search_path = a",
+      'V1__note.sql': `create temp table draft as select '1'::text; create table note (body text);
+        insert into note select * from draft; set search_path = a`,
       'V2__index.sql':
         "set lock_timeout = '5s'; create index concurrently on note (body); insert into note values ('2')",
     });
@@ -76,6 +77,7 @@ describeWithOwnServer('pgbouncer', 'PgBouncer in transaction mode', () => {
     const locks = `select objid from pg_locks l join pg_database d on d.oid = l.database
       where locktype = 'advisory' and datname = current_database()`;
     expect(await db.column(locks)).toEqual([]);
+    expect(await db.column("select relname from pg_class where relname = 'draft'")).toEqual([]);
   });
 
   describe.each(['pgbouncer=true', 'prepareThreshold=0', 'ApplicationName=no-flag'])('with %s', (flag) => {

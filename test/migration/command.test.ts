@@ -36,6 +36,8 @@ describeDatabases('mybatis migrate', (db) => {
         '1 migration is pending.\n',
       ].join('\n'),
     );
+    const wrongFolder = await migrate(temporaryFolder({ 'README.md': '' }), '--repair');
+    expect(wrongFolder).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining('Check the folder') });
     expect((await migrate(next, '--repair')).stdout).toMatch(/^Removed .*V3.*\nAccepted V1.*\nMarked V2.*\n$/);
     expect((await migrate(next)).stdout).toContain('Applied 2 migrations.');
     expect(await db.column('select type from flyway_schema_history order by installed_rank')).toEqual(
@@ -84,6 +86,16 @@ it('uses the options file, and check and types only tell of what is pending', as
     code: 0,
     stdout: expect.stringContaining('1 migration is'),
   });
+});
+
+it('applies nothing if the properties of a mybatis-config.xml are missing', async () => {
+  const folder = temporaryFolder({
+    'db/V1__a.sql': "create table book as select '${title}'",
+    'mybatis-config.xml': '<configuration><properties resource="gone.properties"/></configuration>',
+  });
+  const flags = ['--url', 'sqlite::memory:', '--config', `${folder}/mybatis-config.xml`];
+  const result = await mybatis(['migrate', ...flags, `${folder}/db`]);
+  expect(result).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining('gone.properties') });
 });
 
 it.each([

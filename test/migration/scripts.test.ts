@@ -28,6 +28,7 @@ describeDatabases('a migration file', ['mysql'], (db) => {
       create trigger d before insert on note for each row
         if new.id = 4 then set new.body = case when 1 then if(1, 'd', '') end; elseif new.id = 0 then set @x = 1; end if;
       create trigger e before update on note for each row set new.body = case when 1 then repeat('e', 1) end;
+      --drop procedure a; The mysql client takes this line for a comment.
       call a(); call b(); call c(); # A comment; with a semicolon
       begin; insert into note values (4, ''), (5, ''); commit;
       update note set body = '' where id = 5`;
@@ -108,6 +109,22 @@ describeDatabases('a migration file', ['postgres'], (db) => {
     expect(await scripts(db)).toEqual(['V1__dump.sql', 'V2__b.sql']);
   });
 
+  it('is told how to do without the transaction, and what a failed index leaves behind', async () => {
+    const first = { 'V1__a.sql': `${NOTE}insert into note values (1, ''), (2, ''); create type mood as enum ('a')` };
+    for (const text of ['do $$ begin commit; end $$', "alter type mood add value 'b'; select 'b'::mood"]) {
+      expect((await failure(db.url, { ...first, 'V2__b.sql': text })).message).toContain('executeInTransaction=false');
+    }
+    const index = 'create unique index concurrently on note (body)';
+    expect((await failure(db.url, { ...first, 'V2__b.sql': index })).message).toContain('invalid index');
+  });
+
+  it('may choose its isolation level', async () => {
+    const text = `set transaction isolation level serializable;
+      create table level as select current_setting('transaction_isolation')`;
+    await start(db.url, { 'V1__a.sql': text });
+    expect(await db.column('select * from level')).toEqual(['serializable']);
+  });
+
   it('may build an index concurrently while others wait, and has no time limit', async () => {
     const folder = temporaryFolder({
       'V1__a.sql': `${NOTE}create type mood as enum ('a')`,
@@ -118,6 +135,13 @@ describeDatabases('a migration file', ['postgres'], (db) => {
     await Promise.all([1, 2, 3].map(() => start(url, folder)));
     expect(await scripts(db)).toEqual(['V1__a.sql', 'V2__index.sql', 'V3__enum.sql']);
     expect(await db.column("select indisvalid from pg_index where indrelid = 'note'::regclass")).toEqual([true, true]);
+  });
+});
+
+describeDatabases('a migration file with a character that looks like a space', (db) => {
+  it('is told where that is', async () => {
+    const { message } = await failure(db.url, { 'V1__a.sql': "select '\u00A0';\nselect '\u00A0'\nfrom\u00A0a b c" });
+    expect(message).toMatch(/V1__a.sql:2\s[^]*Line 3 has the invisible character U\+00A0/);
   });
 });
 
@@ -145,8 +169,11 @@ describeDatabases('a migration file', ['sqlite'], (db) => {
     const error = await failure(db.url, { 'V1__a.sql': first, 'V2__b.sql': rebuild('id = 1') });
     expect(error.message).toContain('leaves rows in tag whose parent row is missing');
     const wrapped = `PRAGMA foreign_keys=OFF; BEGIN TRANSACTION; ${rebuild('true')} COMMIT; PRAGMA foreign_keys=ON;`;
-    await start(db.url, { 'V1__a.sql': first, 'V2__b.sql': wrapped, 'V3__c.sql': 'vacuum' });
+    const refill =
+      "pragma main.foreign_keys = off; delete from note; insert into note (id, body) values (1, ''), (2, '')";
+    const rest = { 'V3__c.sql': 'vacuum', 'V4__d.sql': `select 1;\n\uFEFF${refill}` };
+    await start(db.url, { 'V1__a.sql': first, 'V2__b.sql': wrapped, ...rest });
     expect(await db.column('select note from tag')).toEqual([1, 2]);
-    expect(await scripts(db)).toEqual(['V1__a.sql', 'V2__b.sql', 'V3__c.sql']);
+    expect(await scripts(db)).toEqual(['V1__a.sql', 'V2__b.sql', 'V3__c.sql', 'V4__d.sql']);
   });
 });

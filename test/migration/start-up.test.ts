@@ -112,6 +112,40 @@ describeDatabases('a process that ends in the middle of a migration', ['mysql', 
   });
 });
 
+describeDatabases('a connection that is lost', ['mysql'], (db) => {
+  it('is no failure of a file that was still waiting for the lock', async () => {
+    const name = await db.value('select database()');
+    await start(db.url, V1);
+    // This is the name of Flyway's lock, which has Java's hash code of the table's name.
+    const table = `\`${name}\`.\`flyway_schema_history\``;
+    const lock = `'Flyway-${Buffer.from(table).reduce((hash, byte) => (hash * 31 + byte) | 0, 0)}'`;
+    await db.run(`do get_lock(${lock}, 0)`);
+    const proxy = await startProxy(db.url);
+    const asking = proxy.freezeAt(/GET_LOCK/, 'before');
+    const starting = start(proxy.url, { ...V1, 'V2__add.sql': add(1) });
+    await asking;
+    await db.run(`kill ${await db.value(`select max(id) from information_schema.processlist where db = '${name}'`)}`);
+    proxy.restore();
+    await proxy.freezeAt(/GET_LOCK/, 'before');
+    proxy.restore();
+    expect(await scripts(db)).toEqual(['V1__book.sql']);
+    await db.run(`do release_lock(${lock})`);
+    await starting;
+    expect(await scripts(db)).toEqual(['V1__book.sql', 'V2__add.sql']);
+  });
+});
+
+describeDatabases('a connection that is lost', ['postgres'], (db) => {
+  it('in a file makes the next statement migrate again', async () => {
+    await db.run('create sequence attempt');
+    const text = `${V1['V1__book.sql']} select pg_terminate_backend(pg_backend_pid()) where nextval('attempt') = 1`;
+    const migrations = temporaryFolder({ 'V1__book.sql': text });
+    const factory = await createFactory({ dataSource: db.url, migrations, xml: COUNT });
+    await expect(factory.connect()).rejects.toMatchObject({ code: 'MIGRATION_FAILED' });
+    expect(await factory.template.selectOne('test.count')).toBe(0);
+  });
+});
+
 describeDatabases('the files of migrations', ['postgres'], (db) => {
   beforeEach(() => empty(db));
   const THREE = { ...V1, 'V2__add.sql': add(2), 'V3__add.sql': add(3) };
@@ -211,6 +245,15 @@ describeDatabases('the files of migrations', ['postgres'], (db) => {
     expect((await failure(db.url, latin)).message).toMatch(/V2__add.sql:2:27\s.*migrations.encoding/);
     await start(db.url, latin, { encoding: 'ISO-8859-1' });
     expect(await db.column('select title from book')).toContain('ü');
+  });
+
+  it('must have a value for each placeholder that is listed, unless they have been applied', async () => {
+    const files = { ...V1, 'V2__add.sql': "\ninsert into book values (1, '${title}')" };
+    const unset = { placeholders: { title: undefined } };
+    expect((await failure(db.url, files, unset)).message).toMatch(/V2__add.sql:2\s.*placeholders.title is undefined/);
+    await start(db.url, files, { placeholders: { title: 'Emma' } });
+    await start(db.url, files, unset);
+    expect(await db.column('select title from book')).toEqual(['Emma']);
   });
 
   it('may be callbacks', async () => {

@@ -12,9 +12,12 @@ const BEFORE_STATEMENT = /^(?:[;:)]|THEN|ELSE|DO|LOOP|REPEAT|ROW|DETERMINISTIC|D
 const BEFORE_NAME = /^(?:[.@,=<>+\-*/]|SELECT|SET|BY|WHERE|AND|OR|ON|WHEN|IF|DECLARE|INTO|RETURN|BETWEEN|COLUMN|ADD)$/;
 const AFTER_NAME = /^(?:[.,;=<>+\-*/]|FROM|AS|IS|WORK|ELSE)$/;
 
-/** Files as the `mysql` client reads them. As in Flyway, a stored program needs no DELIMITER. */
+/**
+ * Files as the `mysql` client reads them: between statements, `--` starts a comment even without a space after it.
+ * As in Flyway, a stored program needs no DELIMITER.
+ */
 export const MYSQL_SCRIPT: ScriptRules = {
-  clientCommand: /delimiter(?!\w)\s*(\S+)/iy,
+  clientCommand: /delimiter(?!\w)\s*(\S+)|--.*/iy,
   isCompound: (terms) => {
     const head = terms.slice(0, 20).reduce((words, { text }) => `${words}${text} `, '');
     return STORED_PROGRAM.test(head) || BARE_BLOCK.test(head);

@@ -9,6 +9,7 @@ import {
   toTableList,
 } from '../../driver/migration-session.js';
 import { ConfigurationError } from '../../errors/configuration-error.js';
+import { DatabaseError } from '../../errors/database-error.js';
 import type { ScriptStatement } from '../../sql/split-script.js';
 import { copyAsInserts, POSTGRES_SCRIPT } from './postgres-script.js';
 
@@ -28,6 +29,10 @@ const NO_TRANSACTION = new RegExp(
 const SETS_ENCODING = /^SET (?:SESSION |LOCAL )?(?:CLIENT_ENCODING|NAMES) /;
 /** The server ends the statement, and so frees the lock, soon after this process is killed or its machine is gone. */
 const WATCH_CLIENT = 'SET client_connection_check_interval = 500; SET tcp_keepalives_idle = 60';
+/** Behind a pooler, a temporary table would stay for the backend's next client. One that is in use can't be dropped. */
+const DROP_TEMPORARY = 'SET CONSTRAINTS ALL IMMEDIATE; CLOSE ALL; DISCARD TEMP';
+/** A statement that refuses a transaction, a COMMIT in a procedure, and the use of an enum's new value. */
+const NEEDS_COMMIT = /^(?:25001|2D000|55P04)$/;
 /** The tables of an extension, such as PostGIS, don't make a schema one that is in use. */
 const LIST_TABLES = `SELECT c.relname, CASE WHEN c.relname = ? THEN 1 ELSE 0 END FROM pg_catalog.pg_class c
   JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
@@ -107,13 +112,38 @@ export class PostgresMigrationSession implements MigrationSession {
 
   async run({ sql, head, data }: ScriptStatement): Promise<void> {
     if (SETS_ENCODING.test(head)) return;
-    for (const each of data === undefined ? [sql] : copyAsInserts(sql, data)) await execute(this.connection, each);
+    const { connection } = this;
+    // Outside a transaction, the server would ignore it.
+    if (head.startsWith('SET TRANSACTION ') && connection.transactionState === 'none')
+      await execute(connection, 'BEGIN');
+    try {
+      for (const each of data === undefined ? [sql] : copyAsInserts(sql, data)) await execute(connection, each);
+    } catch (error) {
+      throw error instanceof DatabaseError ? error.addContext({}, this.#adviceOn(error, head)) : error;
+    }
   }
 
-  /** The role that a file has changed to may have no right to write the history. */
   async afterFile(): Promise<void> {
     const { connection, names } = this;
-    if (!this.#inTransaction || (await selectText(connection, 'SELECT current_user'))[0]![0] === names.user) return;
+    if (!this.#inTransaction) return;
+    const [[user, hasTemporary] = []] = await selectText(
+      connection,
+      'SELECT current_user, CASE WHEN pg_catalog.pg_my_temp_schema() <> 0 THEN 1 ELSE 0 END',
+    );
+    if (hasTemporary === '1') await execute(connection, DROP_TEMPORARY);
+    if (user === names.user) return;
+    // The role that the file has changed to may have no right to write the history.
     await execute(connection, `SET LOCAL SESSION AUTHORIZATION DEFAULT; SET LOCAL ROLE ${quoteName(names.user)}`);
+  }
+
+  #adviceOn({ sqlState = '' }: DatabaseError, head: string): string | undefined {
+    if (/^CREATE (?:UNIQUE )?INDEX CONCURRENTLY /.test(head)) {
+      return 'This may have left an invalid index behind. Drop it, since IF NOT EXISTS would take it for a finished one.';
+    }
+    if (!this.#inTransaction || !NEEDS_COMMIT.test(sqlState)) return undefined;
+    return (
+      'The file runs as one transaction. To run it without one, write executeInTransaction=false into a file ' +
+      'that has the same name with ".conf" added.'
+    );
   }
 }

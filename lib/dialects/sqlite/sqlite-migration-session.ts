@@ -13,7 +13,7 @@ import type { ScriptStatement } from '../../sql/split-script.js';
 
 const NO_TRANSACTION = /^(?:VACUUM|DETACH|PRAGMA (?:\S+ \. )?(?:JOURNAL_MODE|SYNCHRONOUS|TEMP_STORE|WAL_CHECKPOINT))\b/;
 /** With foreign keys on, DROP TABLE first deletes the rows, and ON DELETE CASCADE empties the tables that refer to it. */
-const NEEDS_KEYS_OFF = /^(?:DROP TABLE|PRAGMA FOREIGN_KEYS [=(] ['"]?(?:OFF|0|FALSE|NO)\b)/i;
+const NEEDS_KEYS_OFF = /^(?:DROP TABLE|PRAGMA (?:\S+ \. )?FOREIGN_KEYS [=(] ['"]?(?:OFF|0|FALSE|NO)\b)/i;
 const LIST_TABLES = String.raw`SELECT name, name = ? COLLATE NOCASE FROM main.sqlite_schema
   WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\_%' ESCAPE '\' AND name <> 'android_metadata' ORDER BY 1`;
 const COUNT_ORPHANS = 'SELECT "table", count(*) FROM pragma_foreign_key_check GROUP BY 1';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { configure } from '../../config/configure.js';
+import { configure, readDataSource } from '../../config/configure.js';
 import type { SqlSessionFactoryOptions } from '../../config/options.js';
 import { createDataSource, settingsOf } from '../../data-source/create-data-source.js';
 import type { DataSourceOptions } from '../../data-source/data-source-options.js';
@@ -100,8 +100,10 @@ async function migrate(folders: readonly string[], flags: MigrateFlags, context:
     ...migrationOptionsOf(options.migrations ?? {}),
     ...Object.fromEntries(Object.entries(fromFlags).filter(([, value]) => value !== undefined)),
   };
+  const hasTarget = (migrations.target ?? 'latest') !== 'latest';
+  const work = (migrator: Migrator): Promise<void> => run(migrator, flags, hasTarget, context);
   try {
-    await withMigrator({ ...options, migrations }, terminal, flags.status ?? false, (it) => run(it, flags, context));
+    await withMigrator({ ...options, migrations }, terminal, flags.status ?? false, work);
   } catch (error) {
     if (!isFinding(error)) throw error;
     terminal.fail(error.message);
@@ -122,14 +124,19 @@ function checkArguments(folders: readonly string[], { status, strict, format }: 
     throw new ConfigurationError('INVALID_OPTION', '--strict and --format need --status.');
 }
 
-async function run(migrator: Migrator, flags: MigrateFlags, context: CommandContext): Promise<void> {
+async function run(
+  migrator: Migrator,
+  flags: MigrateFlags,
+  hasTarget: boolean,
+  context: CommandContext,
+): Promise<void> {
   const { terminal } = context;
   if (flags.baseline !== undefined) return migrator.baseline();
   if (flags.repair) return (await migrator.repair()) > 0 ? undefined : terminal.print('There is nothing to repair.');
   if (!flags.status) {
     const count = await migrator.migrate();
     const applied = count === 0 ? 'Nothing was pending' : `Applied ${count} migration${count === 1 ? '' : 's'}`;
-    return terminal.print(`${applied}. The database is ${flags.target ? 'at the target' : 'up to date'}.`);
+    return terminal.print(`${applied}. The database is ${hasTarget ? 'at the target' : 'up to date'}.`);
   }
   const status = await migrator.status();
   terminal.print(flags.format === 'json' ? statusAsJson(status) : formatStatus(status, terminal.paint));
@@ -150,6 +157,8 @@ async function withMigrator<T>(
   }
   const { logger } = terminal;
   const diagnostics = new Diagnostics();
+  // This throws if the properties of a mybatis-config.xml can't be read, which would leave their placeholders as text.
+  await readDataSource(options);
   // A fault in a mapper is no reason to leave the database behind.
   const configuration = await configure({ ...options, mapperLocations: [], mappers: [], logger }, diagnostics);
   const fault = diagnostics.faults.find(({ code }) => code === 'INVALID_OPTION');
