@@ -10,7 +10,9 @@ import { TableInfo } from './table-info.js';
 import { type UpdateWrapper, Wrapper } from './wrappers.js';
 
 /** The value of a key, or an object with the key's properties. A composite key needs the object. */
-type Id<T> = string | number | bigint | Date | Uint8Array | Values<T>;
+type Id<T> = NonNullable<T['id' & keyof T]> | OtherKey<T> | Values<T>;
+/** The compiler can't see decorators. In a class that has no `id`, any property may be the key. */
+type OtherKey<T> = 'id' extends keyof T ? never : NonNullable<T[Property<T>]>;
 type Ids<T> = readonly Id<T>[] | ReadonlySet<Id<T>>;
 type Values<T> = { [Name in keyof T]?: T[Name] | undefined };
 

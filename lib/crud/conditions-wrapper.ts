@@ -144,7 +144,7 @@ export class ConditionsWrapper<T> {
     return this.#nest('and', args);
   }
 
-  /** The same as `and`. After `or()`, the group is an alternative. */
+  /** Adds conditions in parentheses, as `and` does. After `or()`, this group is an alternative. */
   nested(...args: Nested<T>): this {
     return this.#nest('nested', args);
   }
@@ -214,7 +214,8 @@ export class ConditionsWrapper<T> {
       throw new CrudError('INVALID_WRAPPER', detail);
     }
     if (inner.#alternatives.length === 0) return this;
-    this.#isAfterOr ||= method === 'or';
+    // As in MyBatis-Plus, the later word counts in `or().and(...)`.
+    if (method === 'and' || method === 'or') this.#isAfterOr = method === 'or';
     return this.#add({ kind: 'group', alternatives: inner.#alternatives, isNegated: method === 'not' });
   }
 

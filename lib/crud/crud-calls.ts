@@ -9,10 +9,11 @@ import type { CallOptions, PageOptions, ReadOptions } from '../session/statement
 import type { SqlDialect } from '../sql/sql-dialect.js';
 import type { StatementMethods } from '../transaction/statement-methods.js';
 import { INSERT_LIST } from './crud-statements.js';
-import { assignKey, checkEntity, checkKey, idOf, nextVersionOf, splitIds } from './entity-values.js';
+import { assignKey, checkEntity, checkKey, idOf, isMarkedDeleted, nextVersionOf, splitIds } from './entity-values.js';
 import { splitRows } from './new-rows.js';
 import { unquoted } from './sql-names.js';
 import type { TableInfo } from './table-info.js';
+import { clearUnread } from './unread-columns.js';
 import { assignedTwice, missingCondition, UpdateWrapper, Wrapper } from './wrappers.js';
 
 // MyBatis-Plus's names, so that XML that takes the place of a statement can stay as it was in Java.
@@ -39,6 +40,7 @@ export class CrudCalls {
   insert(entity: unknown, options?: CallOptions): Promise<number> {
     return this.#run('insert', (id) => {
       const objects: readonly unknown[] = Array.isArray(entity) ? entity : [entity];
+      if (entity instanceof Wrapper) throw new CrudError('INVALID_ENTITY', 'This takes objects, and no wrapper.');
       for (const object of objects) checkEntity(this.#table, object);
       for (const object of objects) assignKey(this.#table, object as object, this.#session.runtime);
       const one = (object: unknown): Promise<number> =>
@@ -56,11 +58,11 @@ export class CrudCalls {
   }
 
   selectById<T>(key: unknown, options?: ReadOptions): Promise<T | null> {
-    return this.#run('selectById', (id) => this.#session.selectOne<T>(id, this.#byId(key), options));
+    return this.#read('selectById', null, asList, (id) => this.#session.selectOne<T>(id, this.#byId(key), options));
   }
 
   selectByIds<T>(keys: unknown, options?: ReadOptions): Promise<T[]> {
-    return this.#run('selectByIds', (id) => {
+    return this.#read('selectByIds', null, asList, (id) => {
       const lists = splitIds(this.#table, keys);
       const select = (list: unknown): Promise<T[]> =>
         this.#session.selectList<T>(id, new MethodArguments(IDS, [list]), options);
@@ -69,11 +71,15 @@ export class CrudCalls {
   }
 
   selectOne<T>(wrapper: unknown, options?: ReadOptions): Promise<T | null> {
-    return this.#run('selectOne', (id) => this.#session.selectOne<T>(id, byWrapper(wrapper), options));
+    return this.#read('selectOne', wrapper, asList, (id) =>
+      this.#session.selectOne<T>(id, byWrapper(wrapper), options),
+    );
   }
 
   selectList<T>(wrapper: unknown, options?: ReadOptions): Promise<T[]> {
-    return this.#run('selectList', (id) => this.#session.selectList<T>(id, byWrapper(wrapper), options));
+    return this.#read('selectList', wrapper, asList, (id) =>
+      this.#session.selectList<T>(id, byWrapper(wrapper), options),
+    );
   }
 
   selectCount(wrapper: unknown, options?: ReadOptions): Promise<number> {
@@ -88,7 +94,7 @@ export class CrudCalls {
   }
 
   selectPage<T>(page: PageRequest, wrapper: unknown, options?: PageOptions): Promise<Page<T>> {
-    return this.#run('selectPage', (id) => {
+    return this.#read('selectPage', wrapper, listOfPage, (id) => {
       const sorted = options?.sortable ? { ...options, sortable: this.#withColumns(options.sortable, id) } : options;
       return this.#session.selectPage<T>(id, byWrapper(wrapper), page, sorted);
     });
@@ -105,22 +111,21 @@ export class CrudCalls {
   update(entity: unknown, wrapper: unknown, options?: CallOptions): Promise<number> {
     return this.#run('update', (id) => {
       const { version, updatable } = this.#table;
-      const object = entity ?? {};
-      checkEntity(this.#table, object);
       if (checkWrapper(wrapper) === null) throw missingCondition();
       const setter = wrapper instanceof UpdateWrapper ? wrapper : undefined;
-      if (entity == null && !setter?.hasSetCall) {
-        throw new CrudError(
-          'INVALID_WRAPPER',
-          'The update has no values. Pass an object, or call set() on the wrapper.',
-        );
+      const args = new MethodArguments(ENTITY_AND_WRAPPER, [entity ?? null, wrapper]);
+      if (entity === null || entity === undefined) {
+        if (setter?.hasSetCall) return this.#session.update(id, args, options);
+        const detail = 'The update has no values. Pass an object, or call set() on the wrapper.';
+        throw new CrudError('INVALID_WRAPPER', detail);
       }
+      checkEntity(this.#table, entity);
       const twice = (version ? [...updatable, version] : updatable).find(
-        ({ property, name }) => entryOf(object, property) !== undefined && setter?.assigns(property, unquoted(name)),
+        ({ property, name }) => setter?.assigns(property, unquoted(name)) && entryOf(entity, property) !== undefined,
       );
       if (twice) throw assignedTwice(twice.property);
-      const hasVersion = version !== undefined && entryOf(object, version.property) != null;
-      return this.#update(id, object, new MethodArguments(ENTITY_AND_WRAPPER, [object, wrapper]), hasVersion, options);
+      const hasVersion = version !== undefined && entryOf(entity, version.property) != null;
+      return this.#update(id, entity, args, hasVersion, options);
     });
   }
 
@@ -151,7 +156,13 @@ export class CrudCalls {
     isGuarded: boolean,
     options?: CallOptions,
   ): Promise<number> {
-    const { version } = this.#table;
+    const { version, logic } = this.#table;
+    if (logic && isMarkedDeleted(logic, object) && this.#dialectIfGenerated(id)) {
+      const detail =
+        `An update does not write ${logic.column.property}, since it has @TableLogic, so the row is not deleted. ` +
+        'Call deleteById() or delete().';
+      this.#session.runtime.traps.report('DELETED_FLAG_IGNORED', detail, { statement: id });
+    }
     if (version === undefined || !isGuarded) return this.#session.update(id, args, options);
     const next = nextVersionOf(version, object);
     return this.#session.update(id, args, options).then((count) => {
@@ -192,6 +203,23 @@ export class CrudCalls {
     });
   }
 
+  /** Runs a select of entities. */
+  #read<Result>(
+    method: string,
+    wrapper: unknown,
+    objectsOf: (result: Result) => readonly unknown[],
+    select: (id: string) => Promise<Result>,
+  ): Promise<Result> {
+    if (this.#table.initialized.length === 0) return this.#run(method, select);
+    return this.#run(method, (id) => {
+      const selected = checkWrapper(wrapper)?.selected ?? [];
+      return select(id).then((result) => {
+        if (this.#dialectIfGenerated(id)) clearUnread(this.#table, objectsOf(result), selected);
+        return result;
+      });
+    });
+  }
+
   #run<Result>(method: string, call: (id: string) => Promise<Result>): Promise<Result> {
     const statement = this.#link.generated.get(method);
     try {
@@ -203,12 +231,20 @@ export class CrudCalls {
   }
 }
 
+function asList<Result>(result: Result): readonly unknown[] {
+  return Array.isArray(result) ? result : [result];
+}
+
+function listOfPage<T>({ list }: Page<T>): readonly T[] {
+  return list;
+}
+
 function byWrapper(wrapper: unknown): MethodArguments {
   return new MethodArguments(WRAPPER, [checkWrapper(wrapper)]);
 }
 
 /** A plain object may come from a request, and must not pose as a wrapper. */
-function checkWrapper(wrapper: unknown): object | null {
+function checkWrapper(wrapper: unknown): Wrapper<unknown> | null {
   if (wrapper === undefined || wrapper === null || wrapper instanceof Wrapper) return wrapper ?? null;
   throw new CrudError(
     'INVALID_WRAPPER',

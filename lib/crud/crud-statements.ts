@@ -100,19 +100,20 @@ export class CrudStatements {
   }
 
   #byWrapper(): MapperElement[] {
-    const { logic } = this.table;
-    const from = (part: string): Content => {
-      const filter = `${logic ? 'and' : 'where'} \${ew.${part}}`;
-      const table = `from ${this.#name}${logic ? ` where ${this.#notDeleted('')}` : ''}`;
-      return [table, this.#if(`ew != null and ew.${part} != ''`, filter)];
-    };
+    const { logic, keys } = this.table;
+    const from = (part: string, withoutWrapper?: Content): Content => [
+      `from ${this.#name}${logic ? ` where ${this.#notDeleted('')}` : ''}`,
+      this.#choose('ew != null', `${logic ? 'and' : 'where'} \${ew.${part}}`, withoutWrapper),
+    ];
     const columns = this.#choose(SELECTS_SOME, '${ew.sqlSelect}', this.#selectList());
-    const selects = ['selectOne', 'selectList', 'selectPage'].map((id) =>
-      this.#statement('select', { id, resultMap: RESULT_MAP }, 'select', columns, from('sqlForList')),
-    );
+    const select = (id: string, rest: Content): MapperElement =>
+      this.#statement('select', { id, resultMap: RESULT_MAP }, 'select', columns, rest);
+    const byKey = keys.length > 0 && `order by ${keys.map((key) => this.#sql(key)).join(', ')}`;
     const firstRow = this.dialect.paging.limitClause(1, 0);
     return [
-      ...selects,
+      select('selectOne', from('sqlForList')),
+      select('selectList', from('sqlForList')),
+      select('selectPage', from('sqlForPage', byKey)),
       this.#statement('select', { id: 'selectCount', resultType: 'long' }, 'select count(*)', from('sqlForCount')),
       this.#statement('select', { id: 'exists', resultType: 'int' }, 'select 1', from('sqlForCount'), firstRow),
       this.#update(),
@@ -120,10 +121,12 @@ export class CrudStatements {
     ];
   }
 
+  /** As in MyBatis-Plus, `et` is null where the wrapper has all the values. */
   #update(): MapperElement {
     const { version } = this.table;
     const names = version && [version.property, unquoted(version.name)].map((name) => JSON.stringify(name)).join(', ');
     const fromWrapper = ['${ew.sqlSet}, ', version && this.#if(`!ew.assigns(${names})`, this.#lastAssignment('et'))];
+    const hasVersion = version && `et != null and ${hasValue(version, 'et')}`;
     return this.#statement(
       'update',
       { id: 'update' },
@@ -131,11 +134,11 @@ export class CrudStatements {
       this.#element(
         'set',
         {},
-        this.#assignments('et'),
+        this.#if('et != null', this.#assignments('et')),
         this.#choose('ew.sqlSet != null', fromWrapper, this.#lastAssignment('et')),
       ),
       `where ${this.#notDeleted()}`,
-      version && this.#if(hasValue(version, 'et'), `${this.#sql(version)} = #{et.${version.property}} and`),
+      hasVersion && this.#if(hasVersion, `${this.#sql(version)} = #{et.${version.property}} and`),
       '${ew.sqlSegment}',
     );
   }
@@ -151,7 +154,8 @@ export class CrudStatements {
     const { version, updatable, columns } = this.table;
     const column = this.#sql(version ?? updatable[0] ?? columns[0]!);
     if (version) return `${column} = ${column} + 1`;
-    return this.#if(noneOf(updatable.map((each) => updateTest(each, owner))), `${column} = ${column}`);
+    const setsNothing = noneOf(updatable.map((each) => updateTest(each, owner)));
+    return this.#if(owner === '' ? setsNothing : `${owner} == null or ${setsNothing}`, `${column} = ${column}`);
   }
 
   #delete(): string {

@@ -4,14 +4,16 @@ import { CrudError } from '../errors/crud-error.js';
 import { entryOf } from '../expression/values/members.js';
 import { kindOf } from '../expression/values/value-kinds.js';
 import type { Runtime } from '../session/runtime.js';
+import type { Class } from '../support/class.js';
 import { fieldsOf } from '../types/decorators.js';
-import type { TableColumn, TableInfo } from './table-info.js';
+import type { LogicColumn, TableColumn, TableInfo } from './table-info.js';
 
 /** PostgreSQL and SQLite limit the values of a statement, and SQLite the ORs that a composite key needs. */
 const MAX_IDS = 30_000;
 const MAX_COMPOSITE_IDS = 500;
 
 const WHOLE_NUMBER = /^-?\d+$/;
+const DECLARE_ADVICE = ' If it is written with "declare", add it to the "properties" of @TableName.';
 
 /** Refuses what is no object, and a property that the entity lacks, whose value would be lost without a word. */
 export function checkEntity(table: TableInfo, object: unknown): asserts object is object {
@@ -26,8 +28,7 @@ export function checkEntity(table: TableInfo, object: unknown): asserts object i
     if (isOwn && properties.has(name)) continue;
     const value = (object as Record<string, unknown>)[name];
     if (value === undefined || typeof value === 'function') continue;
-    if (!properties.has(name))
-      throw table.unknown(name, ' If it is written with "declare", add it to the "properties" of @TableName.');
+    if (!properties.has(name)) throw table.unknown(name, DECLARE_ADVICE);
     if (!(object instanceof entity)) throw invalid(`The object inherits ${name}, and does not have it itself.`);
   }
 }
@@ -40,12 +41,15 @@ export function idOf(table: TableInfo, given: unknown): unknown {
     return given;
   }
   const { property } = keys[0]!;
-  const id = isObject(given) && entryOf(given, property) !== undefined ? entryOf(given, property) : given;
-  // Only a class of its own can be the value of a key, through a type handler.
-  const isValue = typeof id !== 'object' || (kindOf(id) !== 'record' && !Array.isArray(id) && !(id instanceof entity));
-  if (id === null || id === undefined || !isValue)
-    throw invalid(`This needs one value for ${entity.name}.${property}.`);
+  const id = isObject(given) && (property in given || given instanceof entity) ? entryOf(given, property) : given;
+  if (!isKeyValue(id)) throw invalid(`This needs one value for ${entity.name}.${property}.`);
   return checkId(id, keys[0]!);
+}
+
+/** An instance can be the value of a key, through a type handler. */
+function isKeyValue(id: unknown): boolean {
+  if (typeof id !== 'object') return id !== undefined && typeof id !== 'boolean';
+  return id !== null && kindOf(id) !== 'record' && !Array.isArray(id);
 }
 
 /** Refuses an object that lacks a part of its key. */
@@ -73,18 +77,27 @@ export function assignKey({ keys, entity }: TableInfo, object: object, runtime: 
   for (const key of keys) {
     const { property, idType } = key;
     if (checkId(entryOf(object, property), key) != null || idType === 'AUTO') continue;
-    if (idType === 'INPUT')
+    if (idType === 'INPUT') {
       throw invalid(`A new ${entity.name} needs a value for ${property}, since its type is INPUT.`);
-    let id: string | bigint;
-    if (idType === 'ASSIGN_UUID') id = randomUUID().replaceAll('-', '');
-    else {
-      // The id has the type in which a select gives it back.
-      const type = fieldsOf(entity).get(property)?.type;
-      const isBigInt = type === undefined ? runtime.settings.unsafeIntegers === 'bigint' : isBigIntType(type);
-      id = isBigInt ? runtime.snowflake.next() : String(runtime.snowflake.next());
     }
+    const id = idType === 'ASSIGN_UUID' ? randomUUID().replaceAll('-', '') : snowflakeId(entity, property, runtime);
     if (!Reflect.set(object, property, id)) throw invalid(`The object is frozen, so it can't take its ${property}.`);
   }
+}
+
+/** The id has the type in which a select gives it back. */
+function snowflakeId(entity: Class, property: string, { settings, snowflake }: Runtime): string | bigint {
+  const type = fieldsOf(entity).get(property)?.type;
+  const isBigInt = type === undefined ? settings.unsafeIntegers === 'bigint' : isBigIntType(type);
+  return isBigInt ? snowflake.next() : String(snowflake.next());
+}
+
+/** Whether an object has the value that `@TableLogic` gives a deleted row. */
+export function isMarkedDeleted({ column, present, deleted }: LogicColumn, object: object): boolean {
+  const value = entryOf(object, column.property);
+  if (value === null || value === undefined) return false;
+  // A flag may be a number in the decorator, and a boolean or a text in the object.
+  return present === null || value === deleted || Number(value) === Number(deleted ?? Number.NaN);
 }
 
 /** Splits ids into the lists that one statement each can take. A repeated id is left out. */
@@ -107,7 +120,7 @@ function identityOf(keys: readonly TableColumn[], id: unknown): unknown {
 }
 
 /** Refuses an id that would find other rows. MySQL compares a text column with 0 as a number, and most rows match. */
-function checkId(id: unknown, { property, idType }: TableColumn): unknown {
+export function checkId(id: unknown, { property, idType }: TableColumn): unknown {
   if (idType === 'ASSIGN_UUID' && (typeof id === 'number' || typeof id === 'boolean')) {
     throw invalid(`The ${property} is a UUID, so it must be a string.`);
   }

@@ -1,13 +1,9 @@
 import { CrudError } from '../errors/crud-error.js';
 import type { RawSql } from '../expression/raw-sql.js';
 import { invalidMapper } from '../mapper/metadata.js';
-import { membersOf } from '../results/objects/class-members.js';
 import type { SqlDialect } from '../sql/sql-dialect.js';
-import { accessorsOf } from '../support/accessors.js';
 import type { Class } from '../support/class.js';
 import { didYouMean } from '../support/did-you-mean.js';
-import { readClassProperties } from '../types/class-properties.js';
-import { fieldsOf } from '../types/decorators.js';
 import {
   entityMetadataOf,
   type FieldStrategy,
@@ -16,6 +12,7 @@ import {
   type PropertyMetadata,
   type TableNameOptions,
 } from './entity-decorators.js';
+import { propertiesOf } from './entity-properties.js';
 import { partsOf, quoted, snakeCase, unquoted } from './sql-names.js';
 
 const TABLE = Symbol('table');
@@ -52,6 +49,8 @@ export class TableInfo {
   readonly logic: LogicColumn | undefined;
   /** The columns that an update takes from an object. */
   readonly updatable: readonly TableColumn[];
+  /** The columns that a new instance has a value for, which an update would write. */
+  readonly initialized: readonly TableColumn[];
   /** All the properties, also those that are no columns. */
   readonly properties: ReadonlySet<string>;
   /** By property, and by the column's own name. */
@@ -69,7 +68,8 @@ export class TableInfo {
     const metadataOf = (property: string): PropertyMetadata => decorated.get(property) ?? {};
     this.entity = entity;
     this.path = [...(table.schema ? [table.schema] : []), ...partsOf(table.value ?? snakeCase(entity.name))];
-    this.properties = propertiesOf(entity, table, [...decorated.keys()]);
+    const initial = propertiesOf(entity, table, [...decorated.keys()]);
+    this.properties = new Set(initial.keys());
     const names = [...this.properties].filter(
       (property) => metadataOf(property).field?.exist !== false && !table.excludeProperty?.includes(property),
     );
@@ -86,6 +86,9 @@ export class TableInfo {
     this.logic = logic && logicOf(logic, metadataOf(logic.property));
     this.updatable = this.columns.filter(
       (column) => !column.idType && column !== this.version && column !== logic && column.updateStrategy !== 'NEVER',
+    );
+    this.initialized = this.columns.filter(({ property, updateStrategy }) =>
+      initial.get(property) === null ? updateStrategy !== 'NOT_NULL' : initial.get(property) !== undefined,
     );
     this.#byName = new Map([
       ...this.columns.map((column) => [unquoted(column.name), column] as const),
@@ -158,40 +161,20 @@ function readDecorators(type: object | null): { table: TableNameOptions; decorat
   const { table, decorated } = readDecorators(Reflect.getPrototypeOf(type));
   const own = entityMetadataOf(type);
   for (const [name, metadata] of own?.properties ?? []) decorated.set(name, { ...decorated.get(name), ...metadata });
-  if (own?.table === undefined) return { table, decorated };
-  const all = (list: 'properties' | 'excludeProperty'): string[] | undefined =>
-    (table[list] ?? own.table![list]) && [...(table[list] ?? []), ...(own.table![list] ?? [])];
-  return { table: { ...own.table, properties: all('properties'), excludeProperty: all('excludeProperty') }, decorated };
+  return { table: own?.table ? inherit(table, own.table) : table, decorated };
 }
 
-/** Types are gone at run time, so the fields of a new instance are all that shows an undecorated property. */
-function propertiesOf(entity: Class, table: TableNameOptions, marked: readonly string[]): Set<string> {
-  const { fields, setters, reserved, areFieldsKnown } = membersOf(entity);
-  // A setter with no field of its name is no column.
-  const declared = [...fieldsOf(entity).keys()].filter(
-    (name) => !accessorsOf(entity.prototype as object, name)?.setter,
-  );
-  const decorated = [...marked, ...declared];
-  const isVisible = (name: string): boolean => fields.includes(name) || setters.includes(name) || reserved.has(name);
-  const lost = decorated.find((name) => !isVisible(name));
-  if (table.properties === undefined && (!areFieldsKnown || lost !== undefined || !keepsEmptyFields(entity))) {
-    const cause = areFieldsKnown
-      ? `The compiler has left out ${lost === undefined ? 'the fields without a value' : `the field "${lost}"`}. ` +
-        'Set "useDefineForClassFields": true in tsconfig.json or .swcrc, and write no "declare".'
-      : 'Its constructor fails without arguments.';
-    const detail =
-      `The properties of this class can't be seen at run time. ${cause} ` +
-      "Or list those that have no decorator: @TableName('book', { properties: ['title'] }).";
-    throw invalidMapper(entity.name, detail);
-  }
-  return new Set([...fields, ...marked, ...decorated, ...(table.excludeProperty ?? [])]);
-}
-
-/** Whether the class was compiled so that a field without an initial value exists. */
-function keepsEmptyFields(entity: Class): boolean {
-  if (readClassProperties(entity).isComplete) return true;
-  const sample = Reflect.construct(entity, entity.length === 1 ? [{}] : []) as object;
-  return Object.values(sample).includes(undefined);
+/** A subclass that has a `@TableName` names its own table, and keeps what its parent says of the properties. */
+function inherit(parent: TableNameOptions, own: TableNameOptions): TableNameOptions {
+  const both = (first?: readonly string[], second?: readonly string[]): readonly string[] | undefined =>
+    first && second ? [...first, ...second] : (first ?? second);
+  return {
+    ...own,
+    properties: both(parent.properties, own.properties),
+    excludeProperty: both(parent.excludeProperty, own.excludeProperty),
+    insertStrategy: own.insertStrategy ?? parent.insertStrategy,
+    updateStrategy: own.updateStrategy ?? parent.updateStrategy,
+  };
 }
 
 function columnOf(

@@ -1,16 +1,17 @@
 import { CrudError } from '../errors/crud-error.js';
 import { RawSql } from '../expression/raw-sql.js';
 import { mayEndInLineComment } from '../script/run-on-comment.js';
-import type { StatementEntity } from '../script/script-options.js';
 import { type SqlTarget, VALUE_MARK } from '../script/text/generated-sql.js';
 import type { Class } from '../support/class.js';
-import { descendantsOf } from '../xml/xml-node.js';
+import { checkId } from './entity-values.js';
 import { conditionSql, constantOf, type Operator } from './operators.js';
-import { quoted, snakeCase, unquoted } from './sql-names.js';
-import { TableInfo } from './table-info.js';
+import { quoted, snakeCase } from './sql-names.js';
+import { isAliasOf } from './table-aliases.js';
+import { type TableColumn, TableInfo } from './table-info.js';
 
 /** A name with the aliases before it. No part can end its quotes. */
 const NAME = /^((?:[\p{L}_][\p{L}\p{N}_$]{0,63}\.){0,2})([\p{L}_][\p{L}\p{N}_$]{0,63})$/u;
+const ANY_TEXT = /^%+$/;
 const VALUE_INDEX = /\{(\d+)\}/g;
 
 /** Trusted SQL, in which `{0}` stands for the first of the values. */
@@ -45,6 +46,8 @@ export interface ResolvedName {
   readonly property: string;
   /** The entity whose `@Field` converts the values. */
   readonly owner: Class | undefined;
+  /** Undefined for a column of another table. */
+  readonly column: TableColumn | undefined;
 }
 
 /** Checks the SQL that was passed to `method`, and that each `{0}` in it has a value. */
@@ -64,16 +67,24 @@ export function rawPartOf(method: string, sql: unknown, values: readonly unknown
 
 /** The result of conditions that is the same for all rows. Undefined where it depends on the row. */
 export function resultOf(alternatives: Alternatives): boolean | undefined {
-  const results = alternatives.map((conditions) => {
+  let result: boolean | undefined = false;
+  for (const conditions of alternatives) {
     const each = conditions.map(resultOfCondition);
-    return each.includes(false) ? false : each.includes(undefined) ? undefined : true;
-  });
-  return results.includes(true) ? true : results.includes(undefined) ? undefined : false;
+    if (each.includes(false)) continue;
+    if (!each.includes(undefined)) return true;
+    result = undefined;
+  }
+  return result;
 }
 
 function resultOfCondition(condition: Condition): boolean | undefined {
   if (condition.kind === 'raw') return undefined;
-  if (condition.kind === 'comparison') return constantOf(condition.operator, condition.values);
+  if (condition.kind === 'comparison') {
+    const { operator, values } = condition;
+    // The pattern of an empty text matches whatever is not NULL.
+    if (isLike(operator) && ANY_TEXT.test(values[0] as string)) return operator === 'Like';
+    return constantOf(operator, values);
+  }
   const result = resultOf(condition.alternatives);
   return result === undefined ? undefined : result !== condition.isNegated;
 }
@@ -113,30 +124,43 @@ export class WrapperSql {
     return sql.replaceAll(VALUE_INDEX, (_, index: string) => this.#target.bind(values[Number(index)], index));
   }
 
-  bind(value: unknown, { property, owner }: ResolvedName): string {
+  bind(value: unknown, { property, owner, column }: ResolvedName): string {
+    if (column?.idType) checkId(value, column);
     return this.#target.bind(value, property, owner);
+  }
+
+  /** The columns of the entity's key. */
+  get keys(): string[] {
+    return this.#table?.keys.map((key) => this.#nameOf(key, '').sql) ?? [];
   }
 
   resolve(name: string): ResolvedName {
     const table = this.#table;
     const { dialect, entity } = this.#target.options;
     const own = table?.find(name);
-    if (own) return { sql: table!.sqlOf(own, dialect), property: own.property, owner: table!.entity };
+    if (own) return this.#nameOf(own, '');
     if (entity?.isGenerated) throw table!.unknown(name);
     const [, prefix = '', last] = NAME.exec(name) ?? [];
-    if (table && prefix === '')
+    if (table && prefix === '') {
       throw table.unknown(name, " For another table's column, write its alias first: a.name.");
+    }
     if (last === undefined) {
       throw new CrudError('UNKNOWN_PROPERTY', 'A wrapper takes names such as title or b.title, and got another text.');
     }
     // An alias stays as the statement spells it. A reserved word before a dot is at worst a syntax error.
-    if (table && isAliasOf(table, prefix.split('.').at(-2)!, entity)) {
+    if (table && isAliasOf(table, prefix.split('.').at(-2)!, this.#target.options)) {
       const column = table.find(last);
       if (column === undefined) throw table.unknown(last);
-      return { sql: prefix + table.sqlOf(column, dialect), property: column.property, owner: table.entity };
+      return this.#nameOf(column, prefix);
     }
     const column = /\p{Ll}/u.test(last) ? snakeCase(last) : last;
-    return { sql: prefix + quoted(column, dialect), property: last, owner: undefined };
+    return { sql: prefix + quoted(column, dialect), property: last, owner: undefined, column: undefined };
+  }
+
+  #nameOf(column: TableColumn, prefix: string): ResolvedName {
+    const table = this.#table!;
+    const sql = prefix + table.sqlOf(column, this.#target.options.dialect);
+    return { sql, property: column.property, owner: table.entity, column };
   }
 
   #condition(condition: Condition): string {
@@ -147,21 +171,12 @@ export class WrapperSql {
     }
     const { operator, values } = condition;
     const name = this.resolve(condition.name);
-    if (operator !== 'Like' && operator !== 'NotLike') {
-      return conditionSql(name.sql, operator, values, (value) => this.bind(value, name));
-    }
+    if (!isLike(operator)) return conditionSql(name.sql, operator, values, (value) => this.bind(value, name));
     // A pattern is text, whatever the type of its property.
     return conditionSql(name.sql, operator, values, (value) => `${this.#target.bind(value, name.property)} escape '!'`);
   }
 }
 
-/** Whether the statement knows the entity's table by this name. */
-function isAliasOf({ path }: TableInfo, alias: string, entity: StatementEntity | undefined): boolean {
-  const table = unquoted(path.at(-1)!).toLowerCase();
-  const wanted = alias.toLowerCase();
-  if (wanted === table) return true;
-  return descendantsOf(entity?.body ?? []).some((node) => {
-    const words = node.kind === 'text' ? node.text.toLowerCase().split(/(?:[\s"`]+as)?[\s"`]+|[.,()]/) : [];
-    return words.some((word, index) => word === table && words[index + 1] === wanted);
-  });
+function isLike(operator: Operator): boolean {
+  return operator === 'Like' || operator === 'NotLike';
 }

@@ -1,6 +1,6 @@
 import { CrudError } from '../errors/crud-error.js';
 import { RawSql } from '../expression/raw-sql.js';
-import { GeneratedSql } from '../script/text/generated-sql.js';
+import { GeneratedSql, type SqlTarget } from '../script/text/generated-sql.js';
 import type { Class } from '../support/class.js';
 import { argumentsOf, type Conditional, ConditionsWrapper, nameOf, type Property } from './conditions-wrapper.js';
 import { type RawPart, rawPartOf, resultOf, WrapperSql } from './wrapper-sql.js';
@@ -56,12 +56,12 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
 
   /** For `${ew.customSqlSegment}`: `where` and the conditions, if there are any, and then the order. */
   get customSqlSegment(): RawSql {
-    return this.#segment('where ', '', true);
+    return this.#segment('where ');
   }
 
   /** For `${ew.sqlSegment}`: the conditions in parentheses, and then the order. */
   get sqlSegment(): RawSql {
-    return this.#segment('', '', true);
+    return this.#segment('');
   }
 
   /** Whether the wrapper has no condition. */
@@ -89,7 +89,16 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
    * @internal
    */
   get sqlForList(): RawSql {
-    return this.#segment('', '1 = 1', true);
+    return this.generate((writer) => this.#conditionsSql(writer) + this.#endSql(writer));
+  }
+
+  /**
+   * The key ends the order, or rows that tie could be on two pages. SQL of the caller's may group the rows, or sort them.
+   * @internal
+   */
+  get sqlForPage(): RawSql {
+    if (this.#last || this.selected.some((column) => typeof column !== 'string')) return this.sqlForList;
+    return this.generate((writer) => this.#conditionsSql(writer) + this.#endSql(writer, writer.keys));
   }
 
   /**
@@ -97,7 +106,15 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
    * @internal
    */
   get sqlForCount(): RawSql {
-    return this.#segment('', '1 = 1', false);
+    return this.generate((writer) => this.#conditionsSql(writer));
+  }
+
+  /**
+   * The arguments of `select`. With none, the usual columns are read.
+   * @internal
+   */
+  get selected(): readonly (string | RawPart)[] {
+    return [];
   }
 
   /** @internal */
@@ -105,22 +122,31 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
     return new GeneratedSql((target) => write(new WrapperSql(target, this.#entity)));
   }
 
-  #segment(prefix: string, otherwise: string, withEnd: boolean): RawSql {
+  #segment(prefix: string): RawSql {
     const { alternatives, emptyOfWhere } = this;
-    const order = withEnd ? this.#order : [];
-    const last = withEnd ? this.#last : undefined;
-    return new GeneratedSql(
-      (target) => {
-        if (target.options.changesRows && (emptyOfWhere || resultOf(alternatives) === true)) throw missingCondition();
-        const writer = new WrapperSql(target, this.#entity);
-        let sql = emptyOfWhere ? otherwise : prefix + writer.conditions(alternatives);
-        order.forEach(([column, direction], index) => {
-          sql += `${index === 0 ? ' order by' : ','} ${columnSql(writer, column)} ${direction}`;
-        });
-        return last ? `${sql} ${writer.raw(last)}` : sql;
-      },
-      emptyOfWhere && order.length === 0 && !last,
-    );
+    const write = (target: SqlTarget): string => {
+      if (target.options.changesRows && (emptyOfWhere || resultOf(alternatives) === true)) throw missingCondition();
+      const writer = new WrapperSql(target, this.#entity);
+      return (emptyOfWhere ? '' : prefix + writer.conditions(alternatives)) + this.#endSql(writer);
+    };
+    return new GeneratedSql(write, emptyOfWhere && this.#order.length === 0 && !this.#last);
+  }
+
+  #conditionsSql(writer: WrapperSql): string {
+    return this.emptyOfWhere ? '1 = 1' : writer.conditions(this.alternatives);
+  }
+
+  /** The order and `last`. The keys take the direction of the column before them, so that its index can serve. */
+  #endSql(writer: WrapperSql, keys: readonly string[] = []): string {
+    const columns = this.#order.map(([column]) => columnSql(writer, column));
+    for (const key of keys) if (!columns.includes(key)) columns.push(key);
+    let sql = '';
+    let direction = 'asc';
+    for (const [index, column] of columns.entries()) {
+      direction = this.#order[index]?.[1] ?? direction;
+      sql += `${index === 0 ? ' order by' : ','} ${column} ${direction}`;
+    }
+    return this.#last ? `${sql} ${writer.raw(this.#last)}` : sql;
   }
 
   #orderBy(method: string, direction: string, columns: readonly unknown[] | undefined): this {
@@ -142,6 +168,11 @@ export class QueryWrapper<T = Record<string, unknown>> extends Wrapper<T> {
     const taken = argumentsOf('select', args);
     if (taken?.length) this.#columns = columnsOf('select', taken);
     return this;
+  }
+
+  /** @internal */
+  override get selected(): readonly (string | RawPart)[] {
+    return this.#columns;
   }
 
   /** For `${ew.sqlSelect}`: the columns of `select`, or null without any. */
@@ -233,7 +264,9 @@ export class UpdateWrapper<T = Record<string, unknown>> extends Wrapper<T> {
 
 /** The error for a write that would change every row. */
 export function missingCondition(): CrudError {
-  const detail = 'The wrapper has no condition, so this would change every row. If that is meant, call matchAll().';
+  const detail =
+    'The wrapper has no condition that leaves a row out, so this would change every row. ' +
+    'If that is meant, call matchAll().';
   return new CrudError('MISSING_CONDITION', detail);
 }
 

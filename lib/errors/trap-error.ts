@@ -24,6 +24,8 @@ export const TRAP_CODES = [
   // Mapper classes
   'MAPPER_BODY_IGNORED',
   'MAPPER_AS_PROVIDER',
+  // BaseMapper
+  'DELETED_FLAG_IGNORED',
   // Options
   'IGNORED_URL_PARAMETER',
 ] as const;

@@ -187,7 +187,7 @@ describeDatabases('BaseMapper', (db) => {
       expect(await events.deleteByIds([ids[0]!, ids[3]!])).toBe(2);
       expect(await events.selectByIds(ids)).toHaveLength(2);
       expect(await events.selectCount(new QueryWrapper<Event>().between('id', ids[2]!, ids[2]!))).toBe(1);
-      await expect(events.selectById(Number(ids[1]))).rejects.toMatchObject(failure('INVALID_ENTITY', '2^53'));
+      await expect(events.selectById(Number(ids[1]) as any)).rejects.toMatchObject(failure('INVALID_ENTITY', '2^53'));
 
       const big = { name: 'big' } as BigEvent;
       await factory.getMapper(BigEventMapper).insert(big);
@@ -200,7 +200,9 @@ describeDatabases('BaseMapper', (db) => {
       const token = new ApiToken();
       await tokens.insert([token, { token: 'mine' }]);
       expect(token.token).toMatch(/^[\da-f]{32}$/);
-      await expect(tokens.deleteById(0)).rejects.toMatchObject(failure('INVALID_ENTITY', 'UUID'));
+      for (const call of [tokens.deleteById(0 as any), tokens.delete(new QueryWrapper<any>().eq('token', 0))]) {
+        await expect(call).rejects.toMatchObject(failure('INVALID_ENTITY', 'UUID'));
+      }
       expect(await tokens.deleteById(token)).toBe(1);
       expect((await tokens.selectList()).map((each) => each.token)).toEqual(['mine']);
     });
@@ -292,6 +294,21 @@ describeDatabases('BaseMapper', (db) => {
           .or((w) => w.gt('priceCents', 100).lt('priceCents', 300)),
         'a_b xab',
       ],
+      [
+        query()
+          .eq('title', 'xab')
+          .or()
+          .and((w) => w.lt('priceCents', 200)),
+        '',
+      ],
+      [
+        query()
+          .eq('title', 'xab')
+          .or()
+          .nested((w) => w.lt('priceCents', 200)),
+        'a%b xab',
+      ],
+      [query().like('title', ''), 'a%b a_b a!b a\\b xab'],
       [query().not((w) => w.gt('priceCents', 100).nested((v) => v.isNotNull('note'))), 'a%b xab'],
       [
         query()
@@ -334,6 +351,24 @@ describeDatabases('BaseMapper', (db) => {
     }
   });
 
+  it('puts each row on one page, also where the order has ties', async () => {
+    const list = Array.from({ length: 24 }, (_, index) => ({ title: 'x', priceCents: index % 2 }) as Book);
+    await books.insert(list);
+    // PostgreSQL now keeps this row after the others.
+    await books.update(change().set('note', 'moved').eq('id', list[0]!.id));
+    const ids = list.map(({ id }) => id);
+    const idsOfPages = async (wrapper: QueryWrapper<Book> | null) => {
+      const pages = [1, 2, 3].map((pageNum) => books.selectPage({ pageNum, pageSize: 8 }, wrapper));
+      return (await Promise.all(pages)).flatMap((page) => page.list.map(({ id }) => id));
+    };
+    expect(await idsOfPages(null)).toEqual(ids);
+    expect(await idsOfPages(query().orderByAsc('title'))).toEqual(ids);
+    const byPrice = [0, 1].flatMap((price) => ids.filter((_, index) => index % 2 === price));
+    expect(await idsOfPages(query().orderByDesc('priceCents'))).toEqual(byPrice.reverse());
+    expect((await books.selectPage({}, query().select(raw('distinct price_cents')))).size).toBe(2);
+    expect((await books.selectPage({}, query().select('priceCents').last(raw('group by price_cents')))).size).toBe(2);
+  });
+
   it('refuses a write that has no condition', async () => {
     await add('Emma');
     sent.length = 0;
@@ -346,6 +381,8 @@ describeDatabases('BaseMapper', (db) => {
       change().allEq({}),
       change().eq('id', 1).or().notIn('id', []),
       change().not((w) => w.in('id', [])),
+      change().like('title', ''),
+      change().not((w) => w.notLikeRight('title', '')),
     ];
     for (const wrapper of [...empty, undefined as never]) {
       await expect(books.delete(wrapper)).rejects.toMatchObject(failure('MISSING_CONDITION'));
@@ -353,6 +390,7 @@ describeDatabases('BaseMapper', (db) => {
     }
     expect(sent).toEqual([]);
     expect(await books.delete(query().in('id', []))).toBe(0);
+    expect(await books.delete(query().like('title', '%'))).toBe(0);
     expect(await books.delete(query().matchAll())).toBe(1);
   });
 
@@ -375,6 +413,12 @@ describeDatabases('BaseMapper', (db) => {
       ['INVALID_ENTITY', () => books.deleteById([id] as any)],
       ['INVALID_ENTITY', () => books.selectById({ gt: 0 } as any)],
       ['INVALID_ENTITY', () => books.deleteByIds('12' as any)],
+      ['INVALID_ENTITY', () => books.deleteByIds([true] as any)],
+      ['INVALID_ENTITY', () => books.deleteById(new Order() as any)],
+      ['INVALID_ENTITY', () => books.insert(change().set('title', 'x') as any)],
+      ['INVALID_ENTITY', () => books.delete(query().in('id', [2 ** 60]))],
+      ['DELETED_FLAG_IGNORED', () => books.updateById({ id, version: 0, deleted: 1 })],
+      ['DELETED_FLAG_IGNORED', () => books.update({ deleted: true as any }, query().eq('id', id!))],
       ['INVALID_CONDITION', () => query().eq('id', undefined as any)],
       ['INVALID_CONDITION', () => query().eq('note', null as any)],
       ['INVALID_CONDITION', () => query().allEq({ id: undefined })],

@@ -46,6 +46,12 @@ it.each([
   ['fields for an older target', BOOK, true, undefined],
   ['a list in place of fields', LISTED + BOOK, false, undefined],
   ['a list beside "declare"', LISTED + DECLARED, true, undefined],
+  [
+    'a parent that has all the fields',
+    "class Base { id = 0; title = ''; priceCents = 0 } class Book extends Base {}",
+    true,
+    ts.ScriptTarget.ES2022,
+  ],
   ['an undecorated class', 'class Book { id!: number; title!: string; priceCents!: number }', true, undefined],
   [
     'the parameters of a constructor',
@@ -87,6 +93,35 @@ it.each([true, false])('maps columns the same with mapUnderscoreToCamelCase: %s'
   expect(book).toBeInstanceOf(Child);
   expect(book).toMatchObject({ id: 1, name: 'Emma', priceCents: 900 });
   expect(await books.updateById(book)).toBe(1);
+});
+
+it('does not let an initial value pass for a column that was not read', async () => {
+  class Book {
+    id = 0;
+    title = 'untitled';
+    @TableField({ select: false }) priceCents = 0;
+  }
+  const books = await mapperOf(Book);
+  const usual = [await books.selectById(1), ...(await books.selectByIds([1])), await books.selectOne()];
+  expect(usual).toEqual(Array(3).fill({ id: 1, title: 'Emma' }));
+  const wrapper = new QueryWrapper<Book>().select('id', 'priceCents');
+  const some = [...(await books.selectList(wrapper)), ...(await books.selectPage({}, wrapper)).list];
+  expect(some).toEqual(Array(2).fill({ id: 1, priceCents: 900 }));
+  for (const book of [usual[0], some[0]]) await books.updateById(book);
+  expect(await db.column("select title || ' ' || price_cents from book")).toEqual(['Emma 900']);
+});
+
+it("keeps a parent's strategies in a class that names its own table", async () => {
+  @TableName({ updateStrategy: 'NOT_NULL' })
+  class Base {
+    id!: number;
+  }
+  @TableName('book')
+  class Titled extends Base {
+    title!: string | null;
+  }
+  await (await mapperOf(Titled)).updateById({ id: 1, title: null });
+  expect(await db.column('select title from book')).toEqual(['Emma']);
 });
 
 it('refuses an entity that makes no sense', async () => {

@@ -52,7 +52,7 @@ export class BookMapper extends BaseMapper(Book) {
 export class LoanMapper extends BaseMapper(Loan) {}`;
 
 const USES = `
-import { QueryWrapper, UpdateWrapper } from 'nestjs-mybatis/core';
+import { type BaseMapper, QueryWrapper, UpdateWrapper } from 'nestjs-mybatis/core';
 import type { Book, BookMapper, Loan } from './shop.js';
 declare const books: BookMapper, title: string | undefined;
 const query = new QueryWrapper<Book>();
@@ -62,6 +62,13 @@ await books.updateById({ id: 1, note: null, title });
 await books.titles(query.like(title !== undefined, 'title', title).in('id', [1]).or((w) => w.isNull('note')));
 await books.update(new UpdateWrapper<Book>().set('note', null).set('title', title).eq('id', 1));
 await books.selectPage({}, query.orderByAsc('id', 'title'), { sortable: ['title'] });
+export const find = <T extends { id: unknown }>(mapper: BaseMapper<T>, id: NonNullable<T['id']>) => mapper.selectById(id);
+declare const byIsbn: BaseMapper<{ isbn: string }>;
+await byIsbn.selectByIds(['1', { isbn: '2' }]);
+// @ts-expect-error
+await byIsbn.selectById(1);
+// @ts-expect-error
+await books.deleteById('1');
 // @ts-expect-error
 query.eq('titel', 'x');
 // @ts-expect-error

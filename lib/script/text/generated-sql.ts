@@ -68,8 +68,8 @@ export class GeneratedSqlWriter {
   }
 
   #mappingOf(property: string, owner: Class | undefined): ParameterMapping {
-    if (owner !== undefined && !this.#declared.has(owner)) this.#declared.set(owner, new Map());
-    const mappings = owner === undefined ? this.#undeclared : this.#declared.get(owner)!;
+    let mappings = owner === undefined ? this.#undeclared : this.#declared.get(owner);
+    if (mappings === undefined) this.#declared.set(owner!, (mappings = new Map<string, ParameterMapping>()));
     let mapping = mappings.get(property);
     if (mapping === undefined) {
       const { location, types } = this.options;
