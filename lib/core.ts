@@ -48,7 +48,9 @@ export { Example } from './crud/example.js';
 export type { Criteria } from './crud/criteria.js';
 export { BaseMapper } from './crud/base-mapper.js';
 export { TableField, TableId, TableLogic, TableName, Version } from './crud/entity-decorators.js';
-export { QueryWrapper, UpdateWrapper, type Wrapper } from './crud/wrappers.js';
+export { QueryWrapper } from './crud/query-wrapper.js';
+export { UpdateWrapper } from './crud/update-wrapper.js';
+export type { Wrapper } from './crud/wrapper.js';
 
 export type { ElementHandler } from './builder/custom-elements.js';
 export type { SqlProvider } from './builder/decorated-mapper.js';

@@ -7,7 +7,8 @@ import type { Property } from './conditions-wrapper.js';
 import { CrudCalls } from './crud-calls.js';
 import { CrudStatements } from './crud-statements.js';
 import { TableInfo } from './table-info.js';
-import { type UpdateWrapper, Wrapper } from './wrappers.js';
+import type { UpdateWrapper } from './update-wrapper.js';
+import { Wrapper } from './wrapper.js';
 
 /** The value of a key, or an object with the key's properties. A composite key needs the object. */
 type Id<T> = NonNullable<T['id' & keyof T]> | OtherKey<T> | Values<T>;

@@ -1,6 +1,7 @@
 import { CrudError } from '../errors/crud-error.js';
 import type { RawSql } from '../expression/raw-sql.js';
 import { isRecord } from '../support/option-rules.js';
+import { declareNoFields } from '../types/class-properties.js';
 import { type Operator, operandsOf } from './operators.js';
 import { type Alternatives, type Condition, rawPartOf } from './wrapper-sql.js';
 
@@ -30,6 +31,10 @@ const LIKE_SYMBOL = /[!%_]/g;
 export class ConditionsWrapper<T> {
   readonly #alternatives: Condition[][] = [];
   #isAfterOr = false;
+
+  static {
+    declareNoFields(this);
+  }
 
   /** @internal */
   protected get alternatives(): Alternatives {

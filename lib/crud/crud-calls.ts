@@ -14,7 +14,8 @@ import { splitRows } from './new-rows.js';
 import { unquoted } from './sql-names.js';
 import type { TableInfo } from './table-info.js';
 import { clearUnread } from './unread-columns.js';
-import { assignedTwice, missingCondition, UpdateWrapper, Wrapper } from './wrappers.js';
+import { assignedTwice, UpdateWrapper } from './update-wrapper.js';
+import { missingCondition, Wrapper } from './wrapper.js';
 
 // MyBatis-Plus's names, so that XML that takes the place of a statement can stay as it was in Java.
 const ENTITY = namesOf(true, ['et', 'entity']);

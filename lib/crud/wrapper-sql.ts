@@ -21,6 +21,9 @@ export interface RawPart {
   readonly values: readonly unknown[];
 }
 
+/** The name of a property, or SQL in its place. */
+export type ColumnPart = string | RawPart;
+
 interface Comparison {
   readonly kind: 'comparison';
   readonly name: string;
@@ -117,6 +120,10 @@ export class WrapperSql {
       }
     }
     return `(${sql})`;
+  }
+
+  column(column: ColumnPart): string {
+    return typeof column === 'string' ? this.resolve(column).sql : this.raw(column);
   }
 
   raw({ sql, values }: RawPart): string {

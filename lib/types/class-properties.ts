@@ -8,11 +8,18 @@ const COMPILED_FIELD = /(?<=(?:define_?property|publicField)\w*\)?\(this,\s*["']
 const MEMBER_OF_THIS = /(?<=\bthis\.)[\p{ID_Continue}$]+/gu;
 const GETTER = /^(?:get|is)(\p{Lu})/u;
 
+const classesWithoutFields = new WeakSet<object>();
+
 /** The names that can be read from the instances of a class. */
 export interface ClassProperties {
   readonly names: ReadonlySet<string>;
   /** False if it may have more. Without `useDefineForClassFields`, a field with no initial value compiles to nothing. */
   readonly isComplete: boolean;
+}
+
+/** Says that a class has no public field of its own, so that a name which it lacks can be reported. */
+export function declareNoFields(type: object): void {
+  classesWithoutFields.add(type);
 }
 
 /** Reads a class and its ancestors, without running a constructor. */
@@ -28,7 +35,7 @@ export function readClassProperties(type: Class): ClassProperties {
     const members = Object.getOwnPropertyNames(each.prototype);
     const getters = members.map((name) => name.replace(GETTER, (_, first: string) => first.toLowerCase()));
     names.push(...fields, ...(code.match(MEMBER_OF_THIS) ?? []), ...members, ...getters);
-    isComplete &&= fields.length > 0;
+    isComplete &&= fields.length > 0 || classesWithoutFields.has(each);
   }
   return { names: new Set(names), isComplete };
 }

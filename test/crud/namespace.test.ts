@@ -45,6 +45,12 @@ class ReportMapper {
   @Select('select days from loan l ${ew.customSqlSegment}') days(@Param('ew') wrapper: Wrapper<any>): Rows {
     return mapped(wrapper);
   }
+  @Select('select days from loan ${ew.customSqlSegment}') unnamed(wrapper: Wrapper<any>): Rows {
+    return mapped(wrapper);
+  }
+  @Select('select days from loan ${ew.customSqlSegmnt}') misspelt(@Param('ew') wrapper: Wrapper<any>): Rows {
+    return mapped(wrapper);
+  }
   @Delete('delete from loan ${ew.customSqlSegment}') remove(@Param('ew') wrapper: Wrapper<any>): Promise<number> {
     return mapped(wrapper);
   }
@@ -60,6 +66,7 @@ const ordersXml = (order: string) => `<mapper namespace="shop.OrderMapper">
     <if test="ew != null">
       <where><if test="ew.sqlSegment != null and ew.sqlSegment != '' and ew.nonEmptyOfWhere">AND \${ew.sqlSegment}</if></where>
       <if test="ew.sqlSegment != '' and ew.isEmptyOfWhere()">\${ew.sqlSegment}</if>
+      <if test="ew.entity != null or ew.sqlFirst != null or ew.sqlComment != null or ew.sqlSet != null">no SQL</if>
     </if>
   </select>
   <update id="change">update ${order} set \${w.sqlSet} \${w.customSqlSegment}</update>
@@ -97,6 +104,7 @@ describeDatabases('a wrapper in hand-written SQL', (db) => {
 
   it('has the parts that Java files read', async () => {
     expect(await orders.parts(null)).toHaveLength(2);
+    expect(await orders.parts(new UpdateWrapper())).toHaveLength(2);
     expect(await orders.parts(new QueryWrapper().orderByDesc('id'))).toEqual([{ author: 'b' }, { author: 'a' }]);
     expect(await orders.change(new UpdateWrapper<Order>().set('group', "?'#{x}").eq('size', 'S'))).toBe(1);
     expect(await orders.parts(new QueryWrapper().select('group').like('group', '?'))).toEqual([{ group: "?'#{x}" }]);
@@ -110,6 +118,14 @@ describeDatabases('a wrapper in hand-written SQL', (db) => {
       await expect(reports.days(wrapper)).rejects.toMatchObject({ code: 'UNKNOWN_PROPERTY' });
     }
     await expect(reports.remove(new QueryWrapper())).rejects.toMatchObject({ code: 'MISSING_CONDITION' });
+  });
+
+  it('does not lose its conditions to a wrong name', async () => {
+    const reports = factory.getMapper(ReportMapper);
+    const wrapper = new QueryWrapper().eq('bookId', 1);
+    expect(await reports.unnamed(wrapper)).toEqual([{ days: 10 }]);
+    expect(await factory.template.selectList('ReportMapper.days', wrapper)).toEqual([{ days: 10 }]);
+    await expect(reports.misspelt(wrapper)).rejects.toThrow(/UNKNOWN_PROPERTY[^]*"customSqlSegment"/);
   });
 
   it('is not needed to tell null from undefined', async () => {

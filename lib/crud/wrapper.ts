@@ -2,23 +2,22 @@ import { CrudError } from '../errors/crud-error.js';
 import { RawSql } from '../expression/raw-sql.js';
 import { GeneratedSql, type SqlTarget } from '../script/text/generated-sql.js';
 import type { Class } from '../support/class.js';
+import { declareNoFields } from '../types/class-properties.js';
 import { argumentsOf, type Conditional, ConditionsWrapper, nameOf, type Property } from './conditions-wrapper.js';
-import { type RawPart, rawPartOf, resultOf, WrapperSql } from './wrapper-sql.js';
+import { type ColumnPart, type RawPart, rawPartOf, resultOf, WrapperSql } from './wrapper-sql.js';
 
-type Columns<T> = (Property<T> | RawSql | readonly Property<T>[])[];
-type Step<Name> = Conditional<[property: Name, by: number | bigint], [property: Name, by: number | bigint | undefined]>;
-
-interface Assignment {
-  readonly kind: 'value' | '+' | '-';
-  readonly name: string;
-  readonly value: unknown;
-}
+/** Properties, lists of them, or SQL. */
+export type Columns<T> = (Property<T> | RawSql | readonly Property<T>[])[];
 
 /** What `QueryWrapper` and `UpdateWrapper` share: conditions, an order, and the properties that XML reads. */
 export abstract class Wrapper<T> extends ConditionsWrapper<T> {
   readonly #entity: Class | undefined;
-  readonly #order: (readonly [column: string | RawPart, direction: string])[] = [];
+  readonly #order: (readonly [column: ColumnPart, direction: string])[] = [];
   #last: RawPart | undefined;
+
+  static {
+    declareNoFields(this);
+  }
 
   /** The entity is needed only in a statement of a mapper that has none, or has another one. */
   constructor(entity?: Class<T>) {
@@ -64,6 +63,16 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
     return this.#segment('');
   }
 
+  /** For `${ew.sqlSelect}`: only a `QueryWrapper` has columns. */
+  get sqlSelect(): RawSql | null {
+    return null;
+  }
+
+  /** For `${ew.sqlSet}`: only an `UpdateWrapper` has assignments. */
+  get sqlSet(): RawSql | null {
+    return null;
+  }
+
   /** Whether the wrapper has no condition. */
   get emptyOfWhere(): boolean {
     return this.alternatives.length === 0;
@@ -82,6 +91,14 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
   /** The same as `nonEmptyOfWhere`. */
   get nonEmptyOfNormal(): boolean {
     return !this.emptyOfWhere;
+  }
+
+  /**
+   * A wrapper that is a statement's whole parameter goes by this name too. Its conditions would otherwise be lost.
+   * @internal
+   */
+  get ew(): this {
+    return this;
   }
 
   /**
@@ -113,7 +130,7 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
    * The arguments of `select`. With none, the usual columns are read.
    * @internal
    */
-  get selected(): readonly (string | RawPart)[] {
+  get selected(): readonly ColumnPart[] {
     return [];
   }
 
@@ -138,7 +155,7 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
 
   /** The order and `last`. The keys take the direction of the column before them, so that its index can serve. */
   #endSql(writer: WrapperSql, keys: readonly string[] = []): string {
-    const columns = this.#order.map(([column]) => columnSql(writer, column));
+    const columns = this.#order.map(([column]) => writer.column(column));
     for (const key of keys) if (!columns.includes(key)) columns.push(key);
     let sql = '';
     let direction = 'asc';
@@ -155,112 +172,9 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
   }
 }
 
-/**
- * The conditions, the order and the columns of a select.
- * @example
- * await books.selectList(new QueryWrapper<Book>().like('title', 'mm').ge('priceCents', 500).orderByDesc('id'));
- */
-export class QueryWrapper<T = Record<string, unknown>> extends Wrapper<T> {
-  #columns: readonly (string | RawPart)[] = [];
-
-  /** Reads only these properties. The last call wins. */
-  select(...args: Conditional<Columns<T>>): this {
-    const taken = argumentsOf('select', args);
-    if (taken?.length) this.#columns = columnsOf('select', taken);
-    return this;
-  }
-
-  /** @internal */
-  override get selected(): readonly (string | RawPart)[] {
-    return this.#columns;
-  }
-
-  /** For `${ew.sqlSelect}`: the columns of `select`, or null without any. */
-  get sqlSelect(): RawSql | null {
-    const columns = this.#columns;
-    if (columns.length === 0) return null;
-    return this.generate((writer) => [...new Set(columns.map((column) => columnSql(writer, column)))].join(', '));
-  }
-}
-
-/**
- * The conditions and the new values of an update.
- * @example
- * await books.update(new UpdateWrapper<Book>().set('note', null).setIncrBy('priceCents', 100).eq('title', 'Emma'));
- */
-export class UpdateWrapper<T = Record<string, unknown>> extends Wrapper<T> {
-  readonly #assignments: (Assignment | RawPart)[] = [];
-  #hasSetCall = false;
-
-  /** Gives a property a new value. Null is written, and undefined leaves the column alone. */
-  set<Name extends Property<T>>(...args: Conditional<[property: Name, value: T[Name] | undefined]>): this {
-    return this.#assign('set', 'value', args);
-  }
-
-  /** Adds to a column on the server, so that concurrent updates lose nothing. */
-  setIncrBy(...args: Step<Property<T>>): this {
-    return this.#assign('setIncrBy', '+', args);
-  }
-
-  /** Subtracts from a column on the server. */
-  setDecrBy(...args: Step<Property<T>>): this {
-    return this.#assign('setDecrBy', '-', args);
-  }
-
-  /** Adds an assignment in SQL, and binds the values: `setSql(raw('title = upper({0})'), title)`. */
-  setSql(...args: Conditional<[sql: RawSql, ...values: unknown[]]>): this {
-    const taken = argumentsOf('setSql', args);
-    if (taken) this.#assignments.push(rawPartOf('setSql', taken[0], taken.slice(1)));
-    this.#hasSetCall = true;
-    return this;
-  }
-
-  /** For `${ew.sqlSet}`: the assignments, or null without any. */
-  get sqlSet(): RawSql | null {
-    if (this.#assignments.length === 0) return null;
-    return this.generate((writer) => {
-      const assigned = new Set<string>();
-      const parts = this.#assignments.map((assignment) => {
-        if (assignment.kind === 'raw') return writer.raw(assignment);
-        const name = writer.resolve(assignment.name);
-        if (assigned.has(name.sql)) throw assignedTwice(name.property);
-        assigned.add(name.sql);
-        const operation = assignment.kind === 'value' ? '' : `${name.sql} ${assignment.kind} `;
-        return `${name.sql} = ${operation}${writer.bind(assignment.value, name)}`;
-      });
-      return parts.join(', ');
-    });
-  }
-
-  /**
-   * Whether a `set` method was called, even if that call was skipped.
-   * @internal
-   */
-  get hasSetCall(): boolean {
-    return this.#hasSetCall;
-  }
-
-  /**
-   * Whether the wrapper sets the column that has this property or this name.
-   * @internal
-   */
-  assigns(property: string, column: string): boolean {
-    return this.#assignments.some((each) => each.kind !== 'raw' && (each.name === property || each.name === column));
-  }
-
-  #assign(method: string, kind: Assignment['kind'], args: readonly unknown[]): this {
-    this.#hasSetCall = true;
-    const taken = argumentsOf(method, args, 2);
-    if (taken === undefined) return this;
-    const name = nameOf(method, taken[0]);
-    const value = taken[1];
-    if (kind !== 'value' && !Number.isFinite(value) && typeof value !== 'bigint') {
-      throw new CrudError('INVALID_WRAPPER', `${method}() takes a number.`);
-    }
-    if (value !== undefined) this.#assignments.push({ kind, name, value });
-    return this;
-  }
-}
+// Files that were written for MyBatis-Plus ask for these parts, which no wrapper here has.
+for (const name of ['entity', 'sqlFirst', 'sqlComment'])
+  Object.defineProperty(Wrapper.prototype, name, { value: null });
 
 /** The error for a write that would change every row. */
 export function missingCondition(): CrudError {
@@ -270,17 +184,9 @@ export function missingCondition(): CrudError {
   return new CrudError('MISSING_CONDITION', detail);
 }
 
-/** The error for two values of one column, which the databases treat differently. */
-export function assignedTwice(property: string): CrudError {
-  return new CrudError('INVALID_WRAPPER', `The update sets ${property} twice. Keep one of the values.`);
-}
-
-function columnsOf(method: string, args: readonly unknown[] = []): (string | RawPart)[] {
+/** Checks the arguments of a method that takes columns. */
+export function columnsOf(method: string, args: readonly unknown[] = []): ColumnPart[] {
   return (args.some(Array.isArray) ? args.flat() : args).map((each) =>
     each instanceof RawSql ? rawPartOf(method, each, []) : nameOf(method, each),
   );
-}
-
-function columnSql(writer: WrapperSql, column: string | RawPart): string {
-  return typeof column === 'string' ? writer.resolve(column).sql : writer.raw(column);
 }
