@@ -2,7 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ConnectionError, DeadlockError, DuplicateKeyError } from '../errors/database-error.js';
 import { MigrationError } from '../errors/migration-error.js';
 import { messageOf, MybatisError } from '../errors/mybatis-error.js';
-import { entryOf, type History, type HistoryRow, nextRank } from './history.js';
+import {
+  callbackEntry,
+  entryOf,
+  type History,
+  type HistoryEntry,
+  type HistoryRow,
+  nextRank,
+  type RowKey,
+} from './history.js';
 import { areSame, HEARTBEAT_MS, type MigrationDatabase } from './migration-database.js';
 import type { Migration } from './read-migration.js';
 import { migrationFailed, ScriptRunner } from './script-runner.js';
@@ -19,34 +27,56 @@ export interface Step {
 
 /** Applies a file and writes its row. It gives the time that this took, or nothing if the history must be read again. */
 export function applyMigration(database: MigrationDatabase, step: Step): Promise<number | undefined> {
+  const { migration, scripts, rows } = step;
   return database.withNewConnection(async (own) => {
-    const runner = new ScriptRunner(own.session, step.scripts, step.migration.executeInTransaction);
+    const runner = new ScriptRunner(own.session, scripts, migration.executeInTransaction);
     await runner.prepare();
-    const history = runner.isAtomic ? own : await database.connectedHistory();
-    return database.withLock(history, async () => {
-      if (!areSame(await database.retry(() => history.read()), step.rows)) return undefined;
-      if (runner.isAtomic) return applyAtomically(runner, own, step);
-      // The server may have closed it as idle during a long wait for the lock. That is no failure of the file.
-      if (!own.session.connection.isUsable) return undefined;
-      if (!(await markAsStarted(history, step))) return undefined;
-      // The file's connection may hold locks that the history's statements would wait for.
-      return applyMarked(database, step, () => runner.run().finally(() => own.session.connection.close()));
-    });
+    if (runner.isAtomic) return ifUnchanged(database, own, rows, () => applyAtomically(runner, own, step));
+    return withRunningRow(database, own, rows, entryOf(migration), (key) =>
+      applyAndRecord(database, key, migration, () => runAndClose(runner, own)),
+    );
   });
 }
 
-/** Runs a callback that belongs to no migration. Where there is a lock, one process at a time does so. */
-export function runCallback(database: MigrationDatabase, callback: Migration): Promise<void> {
-  return database.withNewConnection(async (own) => {
+/** Runs a callback that belongs to no migration. One process at a time does so. */
+export async function runCallback(database: MigrationDatabase, callback: Migration): Promise<void> {
+  const attempt = async (own: History, rows: readonly HistoryRow[]): Promise<boolean | undefined> => {
     const runner = new ScriptRunner(own.session, [callback], callback.executeInTransaction);
     await runner.prepare();
-    try {
-      if (!runner.isAtomic && !own.session.hasLastingLock) return await runner.run();
+    if (runner.isAtomic || own.session.hasLastingLock) {
       await database.withLock(own, () => runner.run().then(() => own.session.commit()));
-    } catch (error) {
-      throw migrationFailed(error, { file: callback.path });
+      return true;
     }
-  });
+    // The same CREATE VIEW on two nodes at once can block a whole Galera cluster.
+    return withRunningRow(database, own, rows, callbackEntry(callback), async (key) => {
+      try {
+        await withHeartbeat(database, key, () => runAndClose(runner, own));
+        return true;
+      } finally {
+        await database.send((history) => history.remove(key));
+      }
+    });
+  };
+  try {
+    for (;;) {
+      const rows = await database.readWhenIdle();
+      if (await database.withNewConnection((own) => attempt(own, rows))) return;
+    }
+  } catch (error) {
+    throw migrationFailed(error, { file: callback.path });
+  }
+}
+
+/** Does work under the lock, unless another process has changed the history since `rows` were read. */
+function ifUnchanged<T>(
+  database: MigrationDatabase,
+  history: History,
+  rows: readonly HistoryRow[],
+  work: () => Promise<T>,
+): Promise<T | undefined> {
+  return database.withLock(history, async () =>
+    areSame(await database.retry(() => history.read()), rows) ? work() : undefined,
+  );
 }
 
 /** The file and its row are committed together, so a failure or a killed process leaves nothing behind. */
@@ -65,31 +95,51 @@ async function applyAtomically(runner: ScriptRunner, history: History, { migrati
   }
 }
 
-/** The row says "failed" until the file has ended, so it is right even if the process is killed. */
-async function markAsStarted(history: History, { migration, rows }: Step): Promise<boolean> {
-  try {
-    await history.add(nextRank(rows), entryOf(migration), -1, false);
-  } catch (error) {
-    // Where there is no lock, the key of the table decides which process runs the file.
-    if (error instanceof DuplicateKeyError || error instanceof DeadlockError) return false;
-    throw error;
-  }
-  await history.session.commit();
-  return true;
+/**
+ * Adds a row that says "failed", so it is right even if the process is killed, and then does work on the connection
+ * `own`. It gives nothing if the history must be read again.
+ */
+async function withRunningRow<T>(
+  database: MigrationDatabase,
+  own: History,
+  rows: readonly HistoryRow[],
+  entry: HistoryEntry,
+  work: (key: RowKey) => Promise<T>,
+): Promise<T | undefined> {
+  const history = await database.connectedHistory();
+  const key = { rank: nextRank(rows), checksum: entry.checksum };
+  return ifUnchanged(database, history, rows, async () => {
+    // The server may have closed it as idle during a long wait for the lock. That is no failure of the file.
+    if (!own.session.connection.isUsable) return undefined;
+    try {
+      await history.add(key.rank, entry, -1, false);
+    } catch (error) {
+      // Where there is no lock, the key of the table decides which process runs the file.
+      if (error instanceof DuplicateKeyError || error instanceof DeadlockError) return undefined;
+      throw error;
+    }
+    await history.session.commit();
+    return work(key);
+  });
 }
 
-async function applyMarked(database: MigrationDatabase, step: Step, run: () => Promise<void>): Promise<number> {
-  const location = { file: step.migration.path };
-  const rank = nextRank(step.rows);
+/** The file's connection may hold locks that the history's statements would wait for. */
+function runAndClose(runner: ScriptRunner, own: History): Promise<void> {
+  return runner.run().finally(() => own.session.connection.close());
+}
+
+async function applyAndRecord(
+  database: MigrationDatabase,
+  key: RowKey,
+  { path }: Migration,
+  run: () => Promise<void>,
+): Promise<number> {
+  const location = { file: path };
   const start = performance.now();
-  const ended = new AbortController();
-  const heartbeat = showProgress(database, rank, start, ended.signal);
-  const [result] = await Promise.allSettled([run()]);
+  const [result] = await Promise.allSettled([withHeartbeat(database, key, run)]);
   const elapsed = performance.now() - start;
-  ended.abort();
-  await heartbeat;
   const success = result.status === 'fulfilled';
-  const recorded = database.send((history) => history.setProgress(rank, elapsed, success));
+  const recorded = database.send((history) => history.setProgress(key, elapsed, success));
   const problem = await recorded.then((isThere) => (isThere ? '' : 'Its row is gone.'), messageOf);
   if (!success) {
     const hint = `The statements before this one may have taken effect, so the history has the file as failed.`;
@@ -98,18 +148,29 @@ async function applyMarked(database: MigrationDatabase, step: Step, run: () => P
   if (problem === '') return elapsed;
   const detail =
     `All of this file was applied, but the history could not be told so. ${problem}\n` +
-    `Make sure that the row with installed_rank ${rank} is there, and set its column "success" to true.`;
+    `Make sure that the row with installed_rank ${key.rank} is there, and set its column "success" to true.`;
   throw new MigrationError('MIGRATION_NEEDS_REPAIR', detail, { location });
 }
 
-/** Keeps changing the row, by which other processes tell a file that runs from one that was interrupted. */
-async function showProgress(database: MigrationDatabase, rank: number, start: number, end: AbortSignal): Promise<void> {
-  while (await sleep(HEARTBEAT_MS, true, { signal: end }).catch(() => false)) {
-    try {
-      await (await database.connectedHistory()).setProgress(rank, start - performance.now(), false);
-    } catch {
-      // The statement is in no transaction, and the next one tries again.
+/** Keeps changing the row during work, by which other processes tell a file that runs from one that was interrupted. */
+async function withHeartbeat(database: MigrationDatabase, key: RowKey, work: () => Promise<void>): Promise<void> {
+  const start = performance.now();
+  const ended = new AbortController();
+  const beat = async (): Promise<void> => {
+    while (await sleep(HEARTBEAT_MS, true, { signal: ended.signal }).catch(() => false)) {
+      try {
+        await (await database.connectedHistory()).setProgress(key, start - performance.now(), false);
+      } catch {
+        // The statement is in no transaction, and the next one tries again.
+      }
     }
+  };
+  const beating = beat();
+  try {
+    await work();
+  } finally {
+    ended.abort();
+    await beating;
   }
 }
 

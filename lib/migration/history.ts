@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { execute, selectText } from '../driver/catalog-query.js';
 import type { HistoryTable, MigrationSession } from '../driver/migration-session.js';
 import type { Migration } from './read-migration.js';
@@ -20,6 +21,10 @@ export interface HistoryRow extends HistoryEntry {
   readonly success: boolean;
 }
 
+/** Tells a row from another one that has got its rank after it was removed. */
+export type RowKey = Pick<HistoryRow, 'rank' | 'checksum'>;
+
+const CALLBACK = '<< Running Callback >>';
 const MAX_INT = 2 ** 31 - 1;
 const COLUMNS = 'installed_rank, version, description, type, script, checksum';
 
@@ -37,6 +42,16 @@ export function entryOf({ prefix, version, description, script, checksum }: Migr
     script: script.length > 1000 ? `...${script.slice(3, 1000)}` : script,
     checksum,
   };
+}
+
+/** The row that keeps other processes waiting while a callback runs without a lock. It is removed afterwards. */
+export function callbackEntry(callback: Migration): HistoryEntry {
+  return { ...entryOf(callback), description: CALLBACK, checksum: randomInt(MAX_INT) };
+}
+
+/** Whether the row is from `callbackEntry`. */
+export function isCallbackRow(row: HistoryRow): boolean {
+  return row.description === CALLBACK && isUnfinished(row);
 }
 
 /** The row that stands for all versions up to its own. */
@@ -88,9 +103,9 @@ export class History {
   }
 
   /** Changes the row of a file that has started. It tells whether the row is still there. */
-  async setProgress(rank: number, executionTime: number, success: boolean): Promise<boolean> {
+  async setProgress(key: RowKey, executionTime: number, success: boolean): Promise<boolean> {
     const sql = `UPDATE ${this.table.sql} SET execution_time = ${toInt(executionTime)}, success = ${success}
-      WHERE installed_rank = ${rank}`;
+      WHERE ${conditionOf(key)}`;
     return (await execute(this.session.connection, sql)) > 0;
   }
 
@@ -100,14 +115,18 @@ export class History {
     await execute(this.session.connection, sql, description, type);
   }
 
-  async remove(rank: number): Promise<void> {
-    await execute(this.session.connection, `DELETE FROM ${this.table.sql} WHERE installed_rank = ${rank}`);
+  async remove(key: RowKey): Promise<void> {
+    await execute(this.session.connection, `DELETE FROM ${this.table.sql} WHERE ${conditionOf(key)}`);
   }
 }
 
 /** The rank of the next row. */
 export function nextRank(rows: readonly HistoryRow[]): number {
   return (rows.at(-1)?.rank ?? 0) + 1;
+}
+
+function conditionOf({ rank, checksum }: RowKey): string {
+  return `installed_rank = ${rank} AND checksum ${checksum === undefined ? 'IS NULL' : `= ${checksum}`}`;
 }
 
 function toInt(milliseconds: number): number {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { PooledDataSource } from '../data-source/pooled-data-source.js';
 import type { HistoryTable, MigrationSession } from '../driver/migration-session.js';
 import { ConnectionError, DeadlockError, LockTimeoutError } from '../errors/database-error.js';
-import { History, type HistoryRow, isUnfinished } from './history.js';
+import { History, type HistoryRow, isCallbackRow, isUnfinished } from './history.js';
 
 /** How often a file that runs without a transaction shows in its row that it is alive. */
 export const HEARTBEAT_MS = 1000;
@@ -92,7 +92,11 @@ export class MigrationDatabase {
       silentPolls = areSame(rows, before) ? silentPolls + 1 : 0;
       await this.#pause();
     }
-    return rows;
+    // A callback runs at each start, so one that was interrupted needs no repair.
+    const interrupted = rows.find(isCallbackRow);
+    if (interrupted === undefined) return rows;
+    await this.send((connected) => connected.remove(interrupted));
+    return this.readWhenIdle();
   }
 
   /** For a single statement on the history. Another process's DDL may hold it up or abort it, above all on Galera. */

@@ -1,5 +1,5 @@
 import { isMigration } from './find-files.js';
-import { entryOf, type HistoryRow, isUnfinished } from './history.js';
+import { entryOf, type HistoryRow, isCallbackRow, isUnfinished } from './history.js';
 import type { MigrationOptions } from './migration-options.js';
 import type { Migration } from './read-migration.js';
 import { highestVersion, isAbove, toVersion, versionKey } from './version.js';
@@ -101,7 +101,7 @@ function isCovered(version: string | undefined, { baseline }: Bounds): boolean {
 function currentRows(history: readonly HistoryRow[]): Map<string, HistoryRow> {
   const rows = new Map<string, HistoryRow>();
   for (const row of history) {
-    if (row.type === 'SCHEMA') continue;
+    if (row.type === 'SCHEMA' || isCallbackRow(row)) continue;
     const key = keyOf(row);
     // A failure counts until it is repaired, whatever follows it.
     if (rows.get(key)?.success === false && row.type !== 'DELETE') continue;

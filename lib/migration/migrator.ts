@@ -130,9 +130,9 @@ export class Migrator {
       throw new MigrationError('INVALID_MIGRATION', detail);
     }
     const changes: string[] = [];
-    for (const { rank, script } of all.filter(({ success }) => !success)) {
-      await history.remove(rank);
-      changes.push(`Removed the failure of ${script}. Make sure that what it did has been undone.`);
+    for (const row of all.filter(({ success }) => !success)) {
+      await history.remove(row);
+      changes.push(`Removed the failure of ${row.script}. Make sure that what it did has been undone.`);
     }
     let rank = nextRank(rows);
     for (const info of infos) {

@@ -67,7 +67,11 @@ describeWithOwnServer('galera', 'a Galera cluster', () => {
     await onSecond.query('set wsrep_sync_wait = 1');
     await onSecond.query('insert into migrated.counter values (1, 0)');
     const step = (n: number) => `create table t${n} (id int primary key); update counter set n = n + 1; do sleep(0.05)`;
-    const folder = temporaryFolder(Object.fromEntries([2, 3, 4].map((n) => [`V${n}__step.sql`, step(n)])));
+    const folder = temporaryFolder({
+      ...Object.fromEntries([2, 3, 4].map((n) => [`V${n}__step.sql`, step(n)])),
+      // This fails if two processes run it at the same time.
+      'afterMigrate.sql': 'create table alone (id int primary key); do sleep(0.05); drop table alone',
+    });
     const urls = [first, second, first, second].map(({ url }) => new URL('/migrated', url).href);
     await Promise.all(urls.map((url) => start(url, folder, { baselineOnMigrate: true })));
     expect(await column('select n from migrated.counter')).toEqual([3]);

@@ -66,6 +66,22 @@ describeDatabases('the history of migrations', (db) => {
     expect((await failure(db.url, { 'V1__a.sql': '' })).message).toMatch(/NEEDS_REPAIR[^]*interrupted/);
   });
 
+  it('has a row for a callback without a lock only while that runs', async () => {
+    const files = {
+      'V1__a.sql': 'create table seen (description varchar(200))',
+      'afterMigrate.sql': 'insert into seen select description from flyway_schema_history where not success',
+      'afterMigrate.sql.conf': 'executeInTransaction=false',
+    };
+    await start(db.url, files);
+    const running = '<< Running Callback >>';
+    expect(await db.column('select * from seen')).toEqual(db.pick({ mysql: [], default: [running] }));
+    // This is what a killed process leaves.
+    await db.run(`insert into flyway_schema_history (${COLUMNS}, installed_by, execution_time, success)
+      values (2, null, '${running}', 'SQL', 'afterMigrate.sql', 7, '', -1, false)`);
+    expect((await failure(db.url, { ...files, 'afterMigrate.sql': 'wrong' })).code).toBe('MIGRATION_FAILED');
+    expect(await scripts(db)).toEqual(['V1__a.sql']);
+  });
+
   it('carries on after each kind of row that Flyway writes', async () => {
     await db.run(`create table flyway_schema_history (installed_rank int primary key, version varchar(50),
       description varchar(200), type varchar(20), script varchar(1000), checksum int, installed_by varchar(100),

@@ -11,7 +11,7 @@ describeDatabases('a migration file', ['mysql'], (db) => {
   const bodies = () => db.column('select body from note order by id');
 
   it('may have stored programs, with and without DELIMITER', async () => {
-    const text = `${NOTE}create table span (begin int, end int);
+    const text = `${NOTE}create table span (begin int, end int); create table position (id int);
       DELIMITER $$
       drop procedure if exists a; create procedure a() begin insert into note values (1, '$$;'); end$$
       delimiter

@@ -43,6 +43,8 @@ export class MysqlMigrationSession implements MigrationSession {
     }
     const settings = [
       'sql_select_limit = DEFAULT',
+      // The driver asks for this mode, and the mysql client does not. With it, "position" is no name for a table.
+      `sql_mode = IF(FIND_IN_SET('IGNORE_SPACE', @@GLOBAL.sql_mode), @@sql_mode, REPLACE(@@sql_mode, 'IGNORE_SPACE', ''))`,
       // This frees the lock of a machine that has gone silent. Whoever holds the lock is never idle for so long.
       'wait_timeout = 120',
       isMariadb ? 'max_statement_time = 0' : 'max_execution_time = 0',
@@ -60,7 +62,7 @@ export class MysqlMigrationSession implements MigrationSession {
   /** CREATE commits at once. So a table with first rows is filled under another name, and then renamed. */
   async createHistory(history: HistoryTable, fill: ((table: string) => Promise<void>) | undefined): Promise<void> {
     const columns = historyColumns(this, history, 'TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP');
-    const definition = `(${columns}, INDEX ${this.quote(`${history.name}_s_idx`)} (success)) 
+    const definition = `(${columns}, INDEX ${this.quote(`${history.name}_s_idx`)} (success))
       ENGINE = InnoDB DEFAULT CHARSET = utf8mb4`;
     if (fill === undefined) return this.#send(`CREATE TABLE IF NOT EXISTS ${history.sql} ${definition}`);
     const draft = `${this.quote(history.schema)}.new_history_${randomBytes(6).toString('hex')}`;
