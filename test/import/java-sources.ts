@@ -65,6 +65,20 @@ export const CLASSES: Record<string, string> = {
       public int getNumber() { return code; }
       public String getShout() { return name.toUpperCase(); }
     }`,
+  'shop.model.Label': `
+    import java.util.*;
+    import org.apache.commons.lang3.StringUtils;
+    public class Label {
+      List<String> words; String text; String note; Integer size; Status status;
+      public void setText(String text) { this.text = text; words = Arrays.asList(text.split("\\\\|")); }
+      public void setStatus(Status status) { this.status = status; note = status.name() + status.getCode(); }
+      public String getLike() { return String.format("%%%s:%d\`$", String.join("{", words), Optional.ofNullable(size).orElse(3)); }
+      public String getMark() {
+        return new StringBuilder("<").append(StringUtils.defaultIfBlank(note, "-")).append("A||B||".equalsIgnoreCase(text))
+          .append((text + "x").equals(note + "x")).toString();
+      }
+    }`,
+  'shop.model.Span': `public class Span { int to; Span(int to) { this.to = to; } Span(int from, int size) { to = from + size; } }`,
   'shop.model.Shelf': `public class Shelf { Stock stock = Stock.SOLD; Book book = new Book(); }`,
   'shop.model.Limits': `
     public interface Limits {
@@ -127,6 +141,9 @@ export const CLASSES: Record<string, string> = {
       Pair pair();
       Result row(Param in);
       int count();
+      @Select("select 'a||b||' as text, 'SOLD' as status") Label label();
+      @Select("select #{like} || #{mark}") String describe(Label label);
+      @Select("select 1 as a, 2 as b") Span span();
       String ofShelf(Shelf shelf);
       List<Integer> codes(@Param("all") List<Status> all);
       @Select("select #{stock.shout}") String shout(Shelf shelf);
@@ -203,7 +220,7 @@ export const BOOK_XML = `
 /** An application of MyBatis-Plus. */
 export const PLUS_CLASSES: Record<string, string> = {
   'plus.Level': `
-    @lombok.AllArgsConstructor
+    @lombok.AllArgsConstructor @lombok.Getter
     public enum Level { LOW(10), HIGH(20); @com.baomidou.mybatisplus.annotation.EnumValue final int code; }`,
   'plus.Audited': `
     import com.baomidou.mybatisplus.annotation.*;
@@ -221,6 +238,7 @@ export const PLUS_CLASSES: Record<string, string> = {
       @TableField(typeHandler = JacksonTypeHandler.class) java.util.List<String> roles;
       @TableField(exist = false) String token;
       transient int hits;
+      public String getRank() { return level.name() + level.getCode(); }
     }`,
   'plus.MemberMapper': `
     import com.baomidou.mybatisplus.core.conditions.Wrapper;
@@ -233,6 +251,7 @@ export const PLUS_CLASSES: Record<string, string> = {
       @Select("select id from t_member where level = #{level} order by id") IPage<Member> byLevel(IPage<Member> p, Level level);
       @Select("select id from t_member order by id") List<Long> ids(IPage<?> page);
       @Select("select nick from t_member \${ew.customSqlSegment}") List<String> nicks(@Param(Constants.WRAPPER) Wrapper<Member> wrapper);
+      @Select("select #{rank}") String rank(Member member);
       @Select("select level from t_member where nick = #{nick}") Level exists(String nick);
     }`,
 };

@@ -110,6 +110,9 @@ describe('an imported application', () => {
     search.getParams().id = 2;
     expect(await books.search(search)).toEqual(['Ulysses']);
     expect([await books.byConstants('ab'), await books.byConstants('abc')]).toEqual([['book'], ['book7']]);
+    const label = await books.label();
+    expect(label).toMatchObject({ words: ['a', '', 'b'], note: 'SOLD7' });
+    expect(await books.describe(label)).toBe('%a{{b:3`$<SOLD7truefalse');
     const example = new db.BookExample();
     example.createCriteria().andPagesGreaterThan(50);
     expect(await books.selectByExample(example)).toHaveLength(2);
@@ -167,6 +170,7 @@ describe('an imported application', () => {
     for (const part of ['BookMapper.twice', 'find2()', 'Book.secret', 'Search.getHash()', 'BookMapper.missing']) {
       expect(report).toContain(part);
     }
+    expect(report).toContain('Span keeps only its constructor (from, size)');
     expect(text('model/book.ts')).toContain('`code`');
   });
 
@@ -199,6 +203,7 @@ describe('an imported application', () => {
     expect(await members.ids({ pageSize: 1 })).toEqual([1]);
     expect(await members.nicks(new QueryWrapper().eq('id', 2))).toEqual(['b']);
     expect(await members.exists('a')).toBe(db.Level.HIGH);
+    expect(await members.rank(member({ level: db.Level.LOW }))).toBe('LOW10');
     await members.deleteById(2);
     expect([await members.selectCount(), await members.ids({})]).toEqual([1, [1, 2]]);
   });

@@ -35,6 +35,8 @@ export class ModuleWriter {
   readonly imported: TypeDeclaration[] = [];
   /** True for what is needed as a value. */
   readonly #types = new Map<TypeDeclaration, boolean>();
+  /** The other export that is used from a type's module. */
+  readonly #beside = new Map<TypeDeclaration, string>();
   readonly #ofPackage = new Map<string, boolean>();
 
   constructor(
@@ -52,6 +54,13 @@ export class ModuleWriter {
   value(type: TypeDeclaration): string {
     this.#types.set(type, true);
     return this.layout.moduleOf(type).name;
+  }
+
+  /** A constant that the module of `type` exports too. */
+  beside(type: TypeDeclaration, name: string): string {
+    this.#types.set(type, true);
+    this.#beside.set(type, name);
+    return name;
   }
 
   /** An export of this package. It gets another name where a class of the project has its own. */
@@ -124,16 +133,14 @@ export class ModuleWriter {
         .map(([name]) => (this.#localName(name) === name ? name : `${name} as ${this.#localName(name)}`))
         .sort((a, b) => (a.toLowerCase() < b.toLowerCase() ? -1 : 1));
     const names = [...ofPackage(true), ...ofPackage(false).map((name) => `type ${name}`)];
-    const types = [...this.#types.keys()].filter(
-      (type) => type !== this.owner && used.has(this.layout.moduleOf(type).name),
-    );
+    const usedOf = (type: TypeDeclaration): string[] =>
+      [this.layout.moduleOf(type).name, this.#beside.get(type) ?? ''].filter((name) => used.has(name));
+    const types = [...this.#types.keys()].filter((type) => type !== this.owner && usedOf(type).length > 0);
     this.imported.push(...types);
     const imports = types
       .map((type) => ({ type, from: this.#pathTo(type) }))
       .sort((a, b) => (a.from < b.from ? -1 : 1))
-      .flatMap(({ type, from }) =>
-        importOf(this.#types.get(type) ? 'import' : 'import type', [this.layout.moduleOf(type).name], from),
-      );
+      .flatMap(({ type, from }) => importOf(this.#types.get(type) ? 'import' : 'import type', usedOf(type), from));
     const ownImport = names.length === 0 ? [] : bracketed('import {', names, `} from ${literal(PACKAGE)};`);
     return paragraphs([[...ownImport, ...imports], body]);
   }

@@ -5,10 +5,12 @@ import { constructorsOf, instanceFields, instanceMethods, plainFieldOf, property
 import type { Method, TypeDeclaration } from '../../java/syntax.js';
 import { type Callee, type Members, Translator } from '../code/expressions.js';
 import { BodyTranslator, variableOf } from '../code/statements.js';
-import { attempt, type Value } from '../code/value.js';
+import { attempt, giveUp, notNull, operand, type Value, valueOf } from '../code/value.js';
 import type { Context } from '../context.js';
+import type { ModuleWriter } from '../module-writer.js';
 import { memberName } from '../modules.js';
 import { isPrimitive } from '../type-kinds.js';
+import { fieldTableOf, memberNameOf, valuesOf } from './enum-file.js';
 
 /** A method that the written class has. */
 export interface WrittenMethod {
@@ -78,6 +80,19 @@ export class BeanMembers implements Members {
     const parameters = method.parameters.map(({ type }) => index.resolve(type, declaration, bindings));
     const returns = written.returns ? index.resolve(method.returnType, declaration, bindings) : namedType('void');
     return { kind: 'method', name: written.name, parameters, returns, isNullable: written.isNullable };
+  }
+
+  ofEnum(member: Value, method: string, writer: ModuleWriter): Value {
+    const type = member.type.declaration!;
+    const code = operand(notNull(member));
+    const name = memberNameOf(code, type, writer, this.context) ?? giveUp();
+    if (method === 'name') return valueOf(name === code ? `String(${code})` : name, 'String');
+    const callee = this.callee(member.type, method, 0);
+    if (callee?.kind !== 'field' || valuesOf(type, callee.name, this.context) === undefined) giveUp();
+    const table = writer.beside(type, fieldTableOf(type, this.context));
+    const key = name === code ? code : `${name} as keyof typeof ${writer.value(type)}`;
+    const field = this.fieldType(member.type, callee.name)!;
+    return { ...valueOf(`${table}[${key}].${memberName(callee.name)}`, field), isNullable: !isPrimitive(field) };
   }
 
   hasDefaultConstructor(type: TypeDeclaration): boolean {

@@ -31,11 +31,20 @@ export class ConstructorPrinter {
     const blocks = type.initializers.flatMap((block) => this.#translate(block(), type, new Map()));
     const start = [...(ancestors.length > 0 ? ['super();'] : []), ...blocks];
     const plainBody = plain ? this.#translate(plain.body!(), plain, new Map()) : [];
+    if (filled !== undefined && plain === undefined) this.#reportRivals(filled);
     if (filled !== undefined) return this.#withParameters(filled, start, plain && plainBody);
     // A class without a constructor would pass columns on to that of its parent.
     const isNeeded =
       blocks.length + plainBody.length > 0 || ancestors.some((each) => this.#filledConstructorOf(each.declaration));
     return isNeeded ? method('constructor', [], '', [...start, ...plainBody]) : [];
+  }
+
+  /** MyBatis chooses among several constructors by a select's columns, and a class here has only one. */
+  #reportRivals(kept: Method): void {
+    const { type, context } = this;
+    if (constructorsOf(type).length === 1 || annotationOf(kept, 'AutomapConstructor')) return;
+    const what = `${type.name} keeps only its constructor (${kept.parameters.map(({ name }) => name).join(', ')})`;
+    context.leave('type', type, kept, what, 'Check that each select of it has these columns, in this order.');
   }
 
   /** The constructor that MyBatis passes columns to, if it does. */

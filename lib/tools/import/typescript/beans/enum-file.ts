@@ -7,6 +7,7 @@ import { annotationOf, type TypeDeclaration } from '../../java/syntax.js';
 import { constantValue } from '../code/value.js';
 import type { Context } from '../context.js';
 import { braced, commentOf, laidOut } from '../layout.js';
+import type { ModuleWriter } from '../module-writer.js';
 import { memberName } from '../modules.js';
 import { isLibraryType } from '../type-kinds.js';
 
@@ -47,6 +48,28 @@ export function printEnum(type: TypeDeclaration, context: Context): string[] {
   ]);
 }
 
+/** The name of the constant that holds the fields of an enum's members. */
+export function fieldTableOf(type: TypeDeclaration, context: Context): string {
+  const { name } = context.writerOf(type);
+  return `${name.replaceAll(/(?<=[\p{Ll}\d])(?=\p{Lu})/gu, '_').toUpperCase()}_FIELDS`;
+}
+
+/** The code for the name of the member that `code` gives. Undefined where its stored value does not tell it. */
+export function memberNameOf(
+  code: string,
+  type: TypeDeclaration,
+  writer: ModuleWriter,
+  context: Context,
+): string | undefined {
+  if (type.constants.length === 0 || type.constants.some(({ name }) => memberName(name) !== name)) return undefined;
+  const field = storedFieldOf(type, context);
+  if (field === undefined && !storesOrdinals(type, context)) return code;
+  const stored = field === undefined ? [] : valuesOf(type, field, context);
+  // Only an enum of numbers maps its values back to their names.
+  if (!stored?.every((value) => /^-?\d+$/.test(value)) || new Set(stored).size < stored.length) return undefined;
+  return `${writer.value(type)}[${code}]`;
+}
+
 /** Lists SQL that reads what the table lacks. It goes by the names of the fields and parameters that have this type. */
 function reportLostReads(type: TypeDeclaration, columns: Columns, context: Context): void {
   const members = [...instanceFields(type), ...instanceMethods(type)].map(({ name }) => propertyNamed(name));
@@ -77,7 +100,7 @@ function storesOrdinals({ fullName, binaryName, name }: TypeDeclaration, { proje
 }
 
 /** The code of a field's value for each constant. Undefined unless they are all constants. */
-function valuesOf(type: TypeDeclaration, field: string, { index }: Context): string[] | undefined {
+export function valuesOf(type: TypeDeclaration, field: string, { index }: Context): string[] | undefined {
   const values = type.constants.map((constant) => {
     const argument = enumArgument(type, constant, field);
     return argument && constantOf(argument, type, index);
@@ -117,7 +140,6 @@ function printFields(type: TypeDeclaration, columns: Columns, context: Context):
         Object.fromEntries([...columns].map(([key, values]) => [key, values[ordinal]])),
       ] as const,
   );
-  const stem = writer.name.replaceAll(/(?<=[\p{Ll}\d])(?=\p{Lu})/gu, '_').toUpperCase();
-  const start = `export const ${stem}_FIELDS = ${writer.own('enumFields')}(${writer.name}, `;
+  const start = `export const ${fieldTableOf(type, context)} = ${writer.own('enumFields')}(${writer.name}, `;
   return laidOut(start, Object.fromEntries(rows), ');', 0, true);
 }

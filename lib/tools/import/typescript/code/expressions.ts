@@ -6,6 +6,7 @@ import { templateText } from '../layout.js';
 import type { ModuleWriter } from '../module-writer.js';
 import { memberName } from '../modules.js';
 import { isPrimitive, kindOf } from '../type-kinds.js';
+import { withOperators } from './idioms.js';
 import { Library, NOTHING } from './library.js';
 import { constantValue, giveUp, negated, notNull, operand, PRECEDENCE, type Value, valueOf } from './value.js';
 
@@ -24,6 +25,8 @@ export type Callee =
 export interface Members {
   fieldType(owner: JavaType, name: string): JavaType | undefined;
   callee(owner: JavaType, name: string, size: number): Callee | undefined;
+  /** The call of a method without arguments on a member of an enum. */
+  ofEnum(member: Value, method: string, writer: ModuleWriter): Value;
   /** Whether Java's `new Type()` is what the written class does. */
   hasDefaultConstructor(type: TypeDeclaration): boolean;
 }
@@ -111,8 +114,10 @@ export class Translator {
       case 'name':
       case 'member':
         return this.#reference(expression);
-      case 'call':
-        return this.#call(expression);
+      case 'call': {
+        const plainer = withOperators(expression);
+        return plainer ? this.value(plainer) : this.#call(expression);
+      }
       case 'new':
         return this.#construct(index.resolve(expression.type, source), expression.arguments);
       case 'array':
@@ -176,6 +181,7 @@ export class Translator {
     if (receiver === undefined) return this.#library.staticMethod(dottedNameOf(target!)!, name, args);
     const kind = this.#library.kind(receiver);
     if (kind === 'enum' && receiver.constant && args.length === 0) return this.#ofEnumConstant(receiver, name);
+    if (kind === 'enum' && args.length === 0) return this.scope.members.ofEnum(receiver, name, this.scope.writer);
     if (kind !== 'bean') return this.#library.method(receiver, name, args);
     const callee = this.scope.members.callee(receiver.type, name, args.length) ?? giveUp();
     if (callee.kind === 'field') return args.length === 0 ? this.field(receiver, callee.name) : giveUp();
@@ -238,7 +244,7 @@ export class Translator {
 
   #inTemplate(value: Value): string {
     if (!['string', 'int', 'long', 'boolean', 'decimal'].includes(this.#library.kind(value))) giveUp();
-    if (/^`.*`$/.test(value.code)) return value.code.slice(1, -1);
+    if (value.precedence === PRECEDENCE.primary && /^`.*`$/.test(value.code)) return value.code.slice(1, -1);
     // A dollar sign at the end of one part could meet a brace at the start of the next.
     const text = value.constant && !/\n|\$$/.test(value.constant.text) ? templateText(value.constant.text) : undefined;
     return text ?? `\${${value.code}}`;

@@ -82,6 +82,13 @@ export class Library {
   /** `target.name(args)` on a string, a number, a date or a collection. */
   method(target: Value, name: string, args: readonly Value[]): Value {
     if (name === 'equals' && args.length === 1) return this.equality(target, args[0]!);
+    if (this.kind(target) === 'string' && args.length === 1 && this.kind(args[0]!) === 'string') {
+      if (name === 'split') return split(notNull(target), args[0]!);
+      if (name === 'equalsIgnoreCase') {
+        const other = `${operand(args[0]!)}${args[0]!.isNullable ? '?' : ''}.toLowerCase()`;
+        return valueOf(`${operand(notNull(target))}.toLowerCase() === ${other}`, 'boolean', PRECEDENCE.equality);
+      }
+    }
     const key = `${this.kind(target)}.${name}(${args.map((each) => this.kind(each)).join()})`;
     const [pattern, type, precedence] = METHODS.get(key) ?? giveUp();
     const parts = [operand(notNull(target)), ...args.map((each) => notNull(each).code)];
@@ -124,6 +131,7 @@ export class Library {
     if (/^(?:Collections\.empty(?:List|Set)|(?:Lists|Sets|CollUtil)\.new\w+|(?:List|Set)\.of)$/.test(full) && !first)
       return EMPTY_LIST;
     if (/^(?:Collections\.emptyMap|(?:Maps|MapUtil)\.new\w+|Map\.of)$/.test(full) && !first) return EMPTY_MAP;
+    if (full === 'Arrays.asList' && first?.type.name === '[]' && !second) return notNull(first);
     if (/^(?:Arrays\.asList|List\.of|Lists\.newArrayList|Collections\.singletonList)$/.test(full))
       return this.list(args);
     if (/^(?:LocalDateTime|Instant|OffsetDateTime|ZonedDateTime)\.now$/.test(full) && !first)
@@ -131,6 +139,7 @@ export class Library {
     if (full === 'System.currentTimeMillis') return valueOf('Date.now()', 'int');
     if (first === undefined) return giveUp();
     if (second !== undefined) return args.length === 2 ? this.#ofTwo(full, first, second) : giveUp();
+    if (full === 'Integer.parseInt') return valueOf(`Number.parseInt(${notNull(first).code}, 10)`, 'int');
     if (full.startsWith('Collections.unmodifiable')) return notNull(first);
     if (name === 'valueOf' || name === 'toString')
       return this.#converted(namedType(name === 'valueOf' ? className : 'String'), first);
@@ -148,6 +157,9 @@ export class Library {
 
   #ofTwo(full: string, first: Value, second: Value): Value {
     if (full === 'Objects.equals' || full === 'StringUtils.equals') return this.equality(first, second);
+    if (full === 'String.join' && this.kind(first) === 'string' && this.kind(second) === 'list') {
+      return valueOf(`${operand(notNull(second))}.join(${notNull(first).code})`, 'String');
+    }
     if (full !== 'Math.max' && full !== 'Math.min') return giveUp();
     const [left, right] = [this.number(first), this.number(second)];
     return valueOf(`${full}(${left.code}, ${right.code})`, this.kind(left) === 'double' ? left.type : right.type);
@@ -184,4 +196,11 @@ export class Library {
     const isWidened = from === 'int' && (to === 'long' || to === 'double');
     return (to === from && COMPARABLE.includes(to)) || isWidened ? notNull(value) : giveUp();
   }
+}
+
+/** Java's `split`, for a separator that is no pattern. It drops the empty strings at the end, but not a sole one. */
+function split(text: Value, separator: Value): Value {
+  const plain = /^(?:[\w,;:/#@=& -]+|\\[.|])$/.exec(separator.constant?.text ?? '')?.[0].replace('\\', '') ?? giveUp();
+  const filter = '(_, at, all) => all.length === 1 || all.slice(at).some(Boolean)';
+  return valueOf(`${operand(text)}.split(${literal(plain)}).filter(${filter})`, namedType('[]', namedType('String')));
 }
