@@ -1,13 +1,21 @@
 // The history is a stored format, which Flyway reads too. A change that fails these tests breaks existing databases.
-import { beforeEach, expect, it, vi } from 'vitest';
+import { syncBuiltinESMExports } from 'node:module';
+import timers from 'node:timers/promises';
+import { beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { describeDatabases } from '../support/databases.js';
 import { empty, failure, scripts, start } from './support.js';
 
-// This skips the pauses of a process that waits for another.
-vi.mock('node:timers/promises', async (original) => {
-  const timers = await original<typeof import('node:timers/promises')>();
-  return { ...timers, setTimeout: (ms: number, ...rest: []) => timers.setTimeout(ms === 100 ? 0 : ms, ...rest) };
-});
+/** Skips the pauses of a process that waits for another. */
+function skipPauses() {
+  const { setTimeout } = timers;
+  const spy = vi.spyOn(timers, 'setTimeout');
+  spy.mockImplementation((ms, ...rest) => setTimeout(ms === 100 ? 0 : ms, ...rest));
+  syncBuiltinESMExports();
+  onTestFinished(() => {
+    spy.mockRestore();
+    syncBuiltinESMExports();
+  });
+}
 
 const COLUMNS = 'installed_rank, version, description, type, script, checksum';
 const LONG = 'x'.repeat(201);
@@ -20,7 +28,10 @@ const FILES = {
 };
 
 describeDatabases('the history of migrations', (db) => {
-  beforeEach(() => empty(db));
+  beforeEach(() => {
+    skipPauses();
+    return empty(db);
+  });
 
   it("has the columns and values of Flyway's", async () => {
     await start(db.url, FILES, { placeholders: { id: 2 } });
