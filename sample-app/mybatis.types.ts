@@ -79,7 +79,7 @@ export interface Inputs {
   };
   'AuthorMapper.exists': {
     ew?: {
-      sqlForCount?: unknown;
+      sqlForCount: unknown;
     } | undefined | null;
   };
   'AuthorMapper.insert': {
@@ -101,22 +101,22 @@ export interface Inputs {
   };
   'AuthorMapper.selectCount': {
     ew?: {
-      sqlForCount?: unknown;
+      sqlForCount: unknown;
     } | undefined | null;
   };
   'AuthorMapper.selectList': {
     ew?: {
-      sqlForList?: unknown;
+      sqlForList: unknown;
     } | undefined | null;
   };
   'AuthorMapper.selectOne': {
     ew?: {
-      sqlForList?: unknown;
+      sqlForList: unknown;
     } | undefined | null;
   };
   'AuthorMapper.selectPage': {
     ew?: {
-      sqlForList?: unknown;
+      sqlForPage: unknown;
     } | undefined | null;
   };
   'AuthorMapper.update': {
