@@ -152,11 +152,15 @@ export class Pipeline {
     const execute: Execute = (command) =>
       new Promise((resolve, reject) => attempts.push({ entry, command, syntax: connection.syntax, resolve, reject }));
     const { call, trip, context, isResent } = entry;
+    // If the statement is sent again, only its log and its span get this attempt's error.
+    const onError = (error: unknown): void => {
+      if (entry.isResent === isResent) entry.reject(error);
+    };
     try {
       this.#throwIfRefused(call);
       context
         .runInAsyncScope(() => this.sender.transmit(call, connection, trip, execute, entries))
-        .then(entry.resolve, (error: unknown) => entry.isResent === isResent && entry.reject(error));
+        .then(entry.resolve, onError);
     } catch (error) {
       entry.reject(this.#noteFailure(entry, error));
     }

@@ -157,6 +157,18 @@ describeDatabases("the server's bytes", ['postgres'], (db) => {
     await expect(sql.select('select 1 / 0')).rejects.toMatchObject({ cause: expect.any(DatabaseError) });
   });
 
+  it('give their rows when notices and notifications come in between', async () => {
+    await db.run(`create function noisy(n int) returns int language plpgsql
+      as $$ begin raise notice '%', repeat('é', n * 100); perform pg_notify('news', n::text); return n; end $$`);
+    const sql = await connect({ url: db.url, pool: { max: 1 } });
+    await sql.write('listen news');
+    const numbers = Array.from({ length: 60 }, (_, n) => ({ n }));
+    const read = () => sql.select('select noisy(n) as n from generate_series(0, 59) n');
+    expect(await sql.transaction(() => Promise.all([read(), read(), read()]))).toEqual([numbers, numbers, numbers]);
+    await db.run("notify news, 'while it is idle'");
+    expect([await read(), sql.factory.poolStats().created]).toEqual([numbers, 1]);
+  });
+
   it('give the numbers that their text stands for', async () => {
     const sql = await connect(db.url);
     const floats = await sql.select(`select x, x::text as text from (
