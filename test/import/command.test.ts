@@ -92,6 +92,11 @@ describe('mybatis import', () => {
     expect(inside.texts).toMatchObject(outside.texts);
   });
 
+  it('shows its progress on a terminal', async () => {
+    const project = Object.assign(new Imported(SHOP), { isTTY: true });
+    expect((await project.run()).stderr).toMatch(/Looking for files[^]*Writing TypeScript/);
+  });
+
   it.each(['xml/mapper/Book.xml', 'mybatis.config.ts'])('keeps an edit of %s unless it is forced', async (name) => {
     const project = await Imported.from(SHOP);
     const before = project.texts;

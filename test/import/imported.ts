@@ -21,6 +21,7 @@ export class Imported {
   readonly java = join(this.root, 'java shop');
   readonly logger = recordingLogger();
   out = join(this.root, 'db');
+  isTTY = false;
 
   constructor(files: Files) {
     writeFiles(this.java, { 'pom.xml': '<project/>', ...files });
@@ -35,7 +36,10 @@ export class Imported {
 
   async run(...args: string[]) {
     const output = { stdout: '', stderr: '' };
-    const stream = (name: keyof typeof output) => ({ write: (text: string) => (output[name] += text) });
+    const stream = (name: keyof typeof output) => ({
+      isTTY: this.isTTY,
+      write: (text: string) => (output[name] += text),
+    });
     const host = { stdout: stream('stdout'), stderr: stream('stderr'), env: {} };
     return { code: await runProgram(['import', this.java, '--out', this.out, ...args], host, '0.0.0'), ...output };
   }

@@ -61,13 +61,15 @@ export class Terminal {
     this.printError(`${this.#paint(this.#host.stderr, 'red', 'error:')} ${message}`);
   }
 
-  /** Shows `Checking 12/80` on a terminal, until the next output. */
-  progress(activity: string, done: number, total: number): void {
+  /** Shows `Checking 12/80` on a terminal, until the next output. A step without a count is shown at once. */
+  progress(activity: string, done?: number, total?: number): void {
     const { stderr } = this.#host;
     const now = performance.now();
-    if (!this.#isTerminal(stderr) || now - (this.#progressTime ?? -Infinity) < PROGRESS_EVERY_MS) return;
+    const isTooSoon = done !== undefined && now - (this.#progressTime ?? -Infinity) < PROGRESS_EVERY_MS;
+    if (!this.#isTerminal(stderr) || isTooSoon) return;
     this.#progressTime = now;
-    stderr.write(CLEAR_LINE + `${activity} ${done}/${total}`.slice(0, (stderr.columns || 80) - 1));
+    const text = done === undefined ? activity : `${activity} ${done}/${total}`;
+    stderr.write(CLEAR_LINE + text.slice(0, (stderr.columns || 80) - 1));
   }
 
   endProgress(): void {

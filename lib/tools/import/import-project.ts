@@ -16,6 +16,8 @@ const FILES_PER_STEP = 100;
 export async function importProject(project: JavaProject, request: ImportRequest): Promise<Map<string, string>> {
   const index = new JavaIndex(await readSources(project, request));
   const importExtension = importExtensionFor(request.out);
+  request.onProgress('Writing TypeScript');
+  await setImmediate();
   const printed = printTypes(project, index, importExtension);
   const { types, modules, context } = printed;
   for (const leftover of context.leftovers) project.report.add(leftover);

@@ -20,7 +20,7 @@ export interface ImportRequest {
   readonly out: string;
   /** Spring's profiles, in place of those that the project makes active. */
   readonly profiles?: readonly string[] | undefined;
-  readonly onProgress: (activity: string, done: number, total: number) => void;
+  readonly onProgress: (activity: string, done?: number, total?: number) => void;
 }
 
 /** All that is known of a project before its Java sources are parsed. */
@@ -43,6 +43,7 @@ export async function readProject(request: ImportRequest): Promise<JavaProject> 
     throw new FileError('UNREADABLE_FILE', detail, { location: { file: root } });
   }
   const report = new Report(root);
+  request.onProgress('Looking for files');
   const files = scanProject(root, report);
   const xml = readXmlFiles(files.resources, report);
   const environment = new SpringEnvironment(files, request.profiles, await loadPeer(() => import('yaml')), report);
