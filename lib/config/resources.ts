@@ -11,7 +11,8 @@ const OTHER_URL = /^[a-z][a-z\d+.-]+:(\/\/|file:)/i;
 
 const ASSETS_HINT =
   'The compiler copies no XML or properties files to dist/. In a Nest application, add to nest-cli.json:\n' +
-  '  "compilerOptions": { "assets": ["**/*.xml", "**/*.properties"], "watchAssets": true }';
+  '  "compilerOptions": { "assets": ["**/*.xml", "**/*.properties", "**/*.sql"], "watchAssets": true }\n' +
+  'A bundle, as a Nest monorepo builds it, holds no such files. There, give paths from the working directory.';
 
 /** Finds the files that the options and `mybatis-config.xml` name. It replaces Java's class path. */
 export class Resources {

@@ -224,7 +224,7 @@ describe('an SQLite file', () => {
     ['notes.txt', /not a database/],
     ['.', /it is a folder/],
     ['notes.txt/shop.db', /can't be opened/],
-    ['shop.db?mode=ro', /can't be opened/],
+    ['shop.db?mode=ro', /the file does not exist/],
   ])('at %s is refused', async (name, message) => {
     const folder = temporaryFolder({ 'notes.txt': 'Not a database. '.repeat(20) });
     const first = connect(`sqlite:${join(folder, name)}`).then((sql) => sql.select('select 1'));

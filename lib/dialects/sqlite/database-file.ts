@@ -68,6 +68,7 @@ export function explainOpenFailure(path: string, cause: unknown): MybatisError {
 function reasonOf(path: string, cause: unknown): string {
   const { code } = cause as { code?: string };
   if (!existsSync(dirname(path))) return `the folder ${dirname(path)} does not exist. Create it, or correct the URL.`;
+  if (code === 'ENOENT') return 'the file does not exist. Correct the URL, or create it, as "mybatis migrate" does.';
   if (code === 'SQLITE_NOTADB') return 'the file is not a database, or is encrypted.';
   return code ? messageOf(cause) : 'it is a folder, or this process may not read or create it.';
 }

@@ -83,7 +83,8 @@ export function requireFiles({ mapperFiles, mapperClasses }: Configuration, { fa
   const fault = faults.find(({ location, code }) => location === undefined || code === 'UNKNOWN_ENVIRONMENT');
   if (fault !== undefined) throw fault;
   if (mapperFiles.length + mapperClasses.length > 0 || faults.some((each) => !needsApplication(each))) return;
-  throw new ConfigurationError('NO_MATCHING_FILE', 'There is no mapper file to check. Name files, folders or globs.');
+  const detail = 'There is no mapper file to check. Name files, folders or globs, or an options file with --config.';
+  throw new ConfigurationError('NO_MATCHING_FILE', detail);
 }
 
 /** Loads mapper files without the application's classes, and with a stub for each type handler. */
