@@ -2,7 +2,7 @@ import { CrudError } from '../errors/crud-error.js';
 import type { RawSql } from '../expression/raw-sql.js';
 import { declareNoFields } from '../types/class-properties.js';
 import { argumentsOf, type Conditional, nameOf, type Property } from './conditions-wrapper.js';
-import { type RawPart, rawPartOf } from './wrapper-sql.js';
+import { type RawPart, rawPartOf, type WrapperSql } from './wrapper-sql.js';
 import { Wrapper } from './wrapper.js';
 
 type Step<Name> = Conditional<[property: Name, by: number | bigint], [property: Name, by: number | bigint | undefined]>;
@@ -53,16 +53,13 @@ export class UpdateWrapper<T = Record<string, unknown>> extends Wrapper<T> {
   override get sqlSet(): RawSql | null {
     if (this.#assignments.length === 0) return null;
     return this.generate((writer) => {
-      const assigned = new Set<string>();
-      const parts = this.#assignments.map((assignment) => {
-        if (assignment.kind === 'raw') return writer.raw(assignment);
-        const name = writer.resolve(assignment.name);
-        if (assigned.has(name.sql)) throw assignedTwice(name.property);
-        assigned.add(name.sql);
-        const operation = assignment.kind === 'value' ? '' : `${name.sql} ${assignment.kind} `;
-        return `${name.sql} = ${operation}${writer.bind(assignment.value, name)}`;
-      });
-      return parts.join(', ');
+      const assigned: string[] = [];
+      let sql = '';
+      for (const assignment of this.#assignments) {
+        if (sql !== '') sql += ', ';
+        sql += assignment.kind === 'raw' ? writer.raw(assignment) : assignmentSql(writer, assignment, assigned);
+      }
+      return sql;
     });
   }
 
@@ -94,6 +91,14 @@ export class UpdateWrapper<T = Record<string, unknown>> extends Wrapper<T> {
     if (value !== undefined) this.#assignments.push({ kind, name, value });
     return this;
   }
+}
+
+/** `assigned` collects the columns of the statement's assignments. */
+function assignmentSql(writer: WrapperSql, { kind, name, value }: Assignment, assigned: string[]): string {
+  const column = writer.resolve(name);
+  if (assigned.includes(column.sql)) throw assignedTwice(column.property);
+  assigned.push(column.sql);
+  return `${column.sql} = ${kind === 'value' ? '' : `${column.sql} ${kind} `}${writer.bind(value, column)}`;
 }
 
 /** The error for two values of one column, which the databases treat differently. */

@@ -1,17 +1,21 @@
 import { CrudError } from '../errors/crud-error.js';
 import { RawSql } from '../expression/raw-sql.js';
 import { mayEndInLineComment } from '../script/run-on-comment.js';
+import type { ScriptOptions } from '../script/script-options.js';
 import { type SqlTarget, VALUE_MARK } from '../script/text/generated-sql.js';
+import { type BoundedCache, boundedCache } from '../support/bounded-cache.js';
 import type { Class } from '../support/class.js';
+import { descendantsOf } from '../xml/xml-node.js';
 import { checkId } from './entity-values.js';
 import { conditionSql, constantOf, type Operator } from './operators.js';
-import { quoted, snakeCase } from './sql-names.js';
-import { isAliasOf } from './table-aliases.js';
+import { quoted, snakeCase, unquoted } from './sql-names.js';
 import { type TableColumn, TableInfo } from './table-info.js';
 
 /** A name with the aliases before it. No part can end its quotes. */
 const NAME = /^((?:[\p{L}_][\p{L}\p{N}_$]{0,63}\.){0,2})([\p{L}_][\p{L}\p{N}_$]{0,63})$/u;
+const MAX_NAMES = 512;
 const ANY_TEXT = /^%+$/;
+const WORD_SEPARATOR = /(?:[\s"`]+as)?[\s"`]+|[.,()]/;
 const VALUE_INDEX = /\{(\d+)\}/g;
 
 /** Trusted SQL, in which `{0}` stands for the first of the values. */
@@ -52,6 +56,10 @@ export interface ResolvedName {
   /** Undefined for a column of another table. */
   readonly column: TableColumn | undefined;
 }
+
+type Names = BoundedCache<string, ResolvedName>;
+
+const namesByStatement = new WeakMap<ScriptOptions, Map<TableInfo | undefined, Names>>();
 
 /** Checks the SQL that was passed to `method`, and that each `{0}` in it has a value. */
 export function rawPartOf(method: string, sql: unknown, values: readonly unknown[]): RawPart {
@@ -96,6 +104,7 @@ function resultOfCondition(condition: Condition): boolean | undefined {
 export class WrapperSql {
   readonly #target: SqlTarget;
   readonly #table: TableInfo | undefined;
+  readonly #names: Names;
 
   /** `entity` is the wrapper's own. Without one, that of the statement's mapper applies. */
   constructor(target: SqlTarget, entity: Class | undefined) {
@@ -107,6 +116,7 @@ export class WrapperSql {
     const type = isRelated ? own?.type : entity;
     this.#target = target;
     this.#table = type && TableInfo.of(type);
+    this.#names = namesOf(target.options, this.#table);
   }
 
   /** The conditions are in parentheses, so that an `or` can't undo what the statement puts beside them. */
@@ -142,6 +152,12 @@ export class WrapperSql {
   }
 
   resolve(name: string): ResolvedName {
+    let resolved = this.#names.get(name);
+    if (resolved === undefined) this.#names.set(name, (resolved = this.#resolve(name)));
+    return resolved;
+  }
+
+  #resolve(name: string): ResolvedName {
     const table = this.#table;
     const { dialect, entity } = this.#target.options;
     const own = table?.find(name);
@@ -182,6 +198,26 @@ export class WrapperSql {
     // A pattern is text, whatever the type of its property.
     return conditionSql(name.sql, operator, values, (value) => `${this.#target.bind(value, name.property)} escape '!'`);
   }
+}
+
+/** The names that have been checked for a statement. Those of other tables may come from requests without end. */
+function namesOf(statement: ScriptOptions, table: TableInfo | undefined): Names {
+  let byTable = namesByStatement.get(statement);
+  if (byTable === undefined) namesByStatement.set(statement, (byTable = new Map<TableInfo | undefined, Names>()));
+  let names = byTable.get(table);
+  if (names === undefined) byTable.set(table, (names = boundedCache(MAX_NAMES)));
+  return names;
+}
+
+/** Whether the statement knows the table by this name: its own, or the word that follows it. */
+function isAliasOf({ path }: TableInfo, alias: string, { entity }: ScriptOptions): boolean {
+  const table = unquoted(path.at(-1)!).toLowerCase();
+  const wanted = alias.toLowerCase();
+  if (wanted === table) return true;
+  return descendantsOf(entity?.body ?? []).some((node) => {
+    const words = node.kind === 'text' ? node.text.toLowerCase().split(WORD_SEPARATOR) : [];
+    return words.some((word, index) => word === table && words[index + 1] === wanted);
+  });
 }
 
 function isLike(operator: Operator): boolean {

@@ -12,7 +12,7 @@ export type Columns<T> = (Property<T> | RawSql | readonly Property<T>[])[];
 /** What `QueryWrapper` and `UpdateWrapper` share: conditions, an order, and the properties that XML reads. */
 export abstract class Wrapper<T> extends ConditionsWrapper<T> {
   readonly #entity: Class | undefined;
-  readonly #order: (readonly [column: ColumnPart, direction: string])[] = [];
+  readonly #order: { readonly column: ColumnPart; readonly direction: string }[] = [];
   #last: RawPart | undefined;
 
   static {
@@ -155,19 +155,19 @@ export abstract class Wrapper<T> extends ConditionsWrapper<T> {
 
   /** The order and `last`. The keys take the direction of the column before them, so that its index can serve. */
   #endSql(writer: WrapperSql, keys: readonly string[] = []): string {
-    const columns = this.#order.map(([column]) => writer.column(column));
+    const columns = this.#order.map(({ column }) => writer.column(column));
     for (const key of keys) if (!columns.includes(key)) columns.push(key);
     let sql = '';
     let direction = 'asc';
-    for (const [index, column] of columns.entries()) {
-      direction = this.#order[index]?.[1] ?? direction;
-      sql += `${index === 0 ? ' order by' : ','} ${column} ${direction}`;
+    for (let index = 0; index < columns.length; index++) {
+      direction = this.#order[index]?.direction ?? direction;
+      sql += `${index === 0 ? ' order by' : ','} ${columns[index]} ${direction}`;
     }
     return this.#last ? `${sql} ${writer.raw(this.#last)}` : sql;
   }
 
   #orderBy(method: string, direction: string, columns: readonly unknown[] | undefined): this {
-    for (const column of columnsOf(method, columns)) this.#order.push([column, direction]);
+    for (const column of columnsOf(method, columns)) this.#order.push({ column, direction });
     return this;
   }
 }

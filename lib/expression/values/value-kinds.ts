@@ -38,9 +38,11 @@ export function kindOf(value: unknown): ValueKind {
   if (type === 'string' || type === 'number' || type === 'boolean') return type;
   if (type === 'bigint') return 'number';
   if (value === null || value === undefined) return 'null';
-  if (type !== 'object') return 'other';
+  if (typeof value !== 'object') return 'other';
   if (Array.isArray(value)) return 'array';
   if (isRecord(value)) return 'record';
+  // The four checks below are calls into Node, and what they find has one of these members.
+  if (!(Symbol.toStringTag in value) && !('getTime' in value)) return 'instance';
   // Under Jest, values come from more than one realm, where `instanceof` fails.
   if (isDate(value)) return 'date';
   if (isSet(value)) return 'set';
