@@ -17,6 +17,8 @@ export default defineConfig({
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/file-setup.ts',
     maxWorkers: 2,
+    // Loading the package takes longer than the tests of most files, so a worker does it once.
+    isolate: false,
     // Generous, since the first test that needs a server waits for it to be installed.
     testTimeout: 60_000,
     hookTimeout: 120_000,
