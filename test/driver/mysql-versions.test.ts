@@ -27,8 +27,8 @@ for (const kind of ['mysql', 'mysql57', 'mysql84'] as const) {
       db.run('drop table if exists item', 'create table item (id int auto_increment primary key, n int)'),
     );
 
-    // MariaDB has no certificate here. Its test with TLS is in mysql-server.test.ts.
-    const tls = `sslMode=${kind === 'mysql' ? 'DISABLED' : 'REQUIRED'}`;
+    // Only MySQL 8.4 makes itself a certificate here. MariaDB's test with TLS is in mysql-server.test.ts.
+    const tls = `sslMode=${kind === 'mysql84' ? 'REQUIRED' : 'DISABLED'}`;
     it.each([tls, `${tls}&allowMultiQueries=true&useCompression=true`])('shares round trips with %s', async (query) => {
       const { factory, run, value } = await open({ url: `${db.url}?${query}`, pool: { max: 1 } });
       const add = (n: number) => run('insert into item (n) values (#{n})', { n });

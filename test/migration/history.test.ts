@@ -1,21 +1,9 @@
 // The history is a stored format, which Flyway reads too. A change that fails these tests breaks existing databases.
-import { syncBuiltinESMExports } from 'node:module';
 import timers from 'node:timers/promises';
-import { beforeEach, expect, it, onTestFinished, vi } from 'vitest';
+import { beforeEach, expect, it } from 'vitest';
+import { spyOnSetTimeout } from '../support/builtins.js';
 import { describeDatabases } from '../support/databases.js';
 import { empty, failure, scripts, start } from './support.js';
-
-/** Skips the pauses of a process that waits for another. */
-function skipPauses() {
-  const { setTimeout } = timers;
-  const spy = vi.spyOn(timers, 'setTimeout');
-  spy.mockImplementation((ms, ...rest) => setTimeout(ms === 100 ? 0 : ms, ...rest));
-  syncBuiltinESMExports();
-  onTestFinished(() => {
-    spy.mockRestore();
-    syncBuiltinESMExports();
-  });
-}
 
 const COLUMNS = 'installed_rank, version, description, type, script, checksum';
 const LONG = 'x'.repeat(201);
@@ -29,7 +17,9 @@ const FILES = {
 
 describeDatabases('the history of migrations', (db) => {
   beforeEach(() => {
-    skipPauses();
+    // This skips the pauses of a process that waits for another.
+    const { setTimeout } = timers;
+    spyOnSetTimeout(timers).mockImplementation((ms, ...rest) => setTimeout(ms === 100 ? 0 : ms, ...rest));
     return empty(db);
   });
 

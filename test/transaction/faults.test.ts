@@ -1,5 +1,7 @@
+import nodeTimers from 'node:timers';
 import { ConnectionError, DeadlockError, LockTimeoutError, raw } from 'nestjs-mybatis/core';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { spyOnSetTimeout } from '../support/builtins.js';
 import { describeDatabases } from '../support/databases.js';
 import { startProxy } from '../support/proxy.js';
 import { Boom, failureOf, kill, latch, openLedger, useLedgerTables, type Ledger } from './ledger.js';
@@ -173,8 +175,8 @@ describeDatabases('lock conflicts', SERVERS, (db) => {
   it('retry waits twice as long each time, up to a limit, less a random part', async () => {
     const { run } = await openLedger(db);
     const randomness = vi.spyOn(Math, 'random').mockReturnValueOnce(0).mockReturnValueOnce(0).mockReturnValue(0.5);
-    const timers = vi.spyOn(globalThis, 'setTimeout');
-    onTestFinished(() => [randomness, timers].forEach((spy) => spy.mockRestore()));
+    const timers = spyOnSetTimeout(nodeTimers);
+    onTestFinished(() => randomness.mockRestore());
     const deadlock = () => Promise.reject(new DeadlockError('DEADLOCK', 'A deadlock.'));
     await failureOf(run(deadlock, { retry: { attempts: 5, delayMs: 8, maxDelayMs: 40 } }));
     expect(timers.mock.calls.map(([, delay]) => delay)).toEqual([4, 8, 24, 30]);
