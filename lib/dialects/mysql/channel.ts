@@ -42,8 +42,8 @@ export class Channel {
   #done: Done | undefined;
   #isCancellable = false;
   #isPrepared = false;
-  /** The user's statements of this round trip have a packet each, so a KILL stops only one of them. */
-  #hasSeveralPackets = false;
+  /** A KILL may stop only one of them. Even a joined text goes on if the statement does not fail, as with SLEEP. */
+  #hasSeveralStatements = false;
   /** Only mysql2's own query can send a file for LOAD DATA LOCAL. */
   readonly #usesTextQuery: boolean;
   #cancelRequest: CancelRequest | undefined;
@@ -108,7 +108,7 @@ export class Channel {
   sendAll(texts: string[], isJoined: boolean, usersCount: number, onReply: (reply: Reply) => void, done: Done): void {
     let failure: DatabaseError | undefined;
     if (!this.#start((error) => done(failure ?? error, NO_REPLY), usersCount > 0)) return;
-    this.#hasSeveralPackets = !isJoined && usersCount > 1;
+    this.#hasSeveralStatements = usersCount > 1;
     const query = new TextQuery(this.client, this.columns, texts, isJoined, (cause, reply, isLast) => {
       if (!this.#done) return;
       // What has run after the transaction's end counts as refused.
@@ -178,7 +178,7 @@ export class Channel {
 
   cancel(): void {
     this.isCancelled = true;
-    this.#requestCancel(this.#hasSeveralPackets ? 'kill-each' : 'kill');
+    this.#requestCancel(this.#hasSeveralStatements ? 'kill-each' : 'kill');
   }
 
   /** Stops a stream that nobody reads. Reading pauses until the server is told, or it would only make more rows. */
@@ -221,7 +221,7 @@ export class Channel {
     }
     this.#done = done;
     this.#isCancellable = isCancellable;
-    this.#isPrepared = this.#hasSeveralPackets = false;
+    this.#isPrepared = this.#hasSeveralStatements = false;
     return true;
   }
 
