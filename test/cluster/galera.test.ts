@@ -64,7 +64,8 @@ describeWithOwnServer('galera', 'a Galera cluster', () => {
   it('applies each migration once when processes start on both nodes', async () => {
     await onFirst.query('create database migrated');
     await onFirst.query('create table migrated.counter (id int primary key, n int)');
-    await onSecond.query('set wsrep_sync_wait = 1');
+    // 1 makes only reads wait for the other node, and 4 inserts.
+    await onSecond.query('set wsrep_sync_wait = 5');
     await onSecond.query('insert into migrated.counter values (1, 0)');
     const step = (n: number) => `create table t${n} (id int primary key); update counter set n = n + 1; do sleep(0.05)`;
     const folder = temporaryFolder({
@@ -132,7 +133,8 @@ describeWithOwnServer('galera', 'a Galera cluster', () => {
       ['SHOW STATUS', ({ template }) => template.insert('test.linesInText', linesOf(1, 2)), 'allowMultiQueries=true'],
       ['SET net_write_timeout', readAll],
       ['seq_1_to_3', readAll],
-      ['SET autocommit = 0', call],
+      // With pipelining, a transaction that starts with a write has turned autocommit off already.
+      ['SET autocommit = 0', call, 'pipelining=false'],
       ['SAVEPOINT mybatis_', call],
       ['call nothing', call],
       ['@@sql_mode', call],
