@@ -118,11 +118,12 @@ function coerced(write: ParameterWriter, scalar: Scalar, zone: TimeZone): Parame
 }
 
 /**
- * A `jdbcType` alone may be wrong, as MyBatis ignores it for a string. So text such as `007`, which would not come
- * back from a number as it is, stays text.
+ * A `jdbcType` alone may be wrong, as MyBatis ignores it for a string or a date. So a date stays one, and text such as
+ * `007`, which would not come back from a number as it is, stays text.
  */
 function keepingSpelling(write: ParameterWriter): ParameterWriter {
   return (value) => {
+    if (isDate(value)) return toSqlValue(value);
     const written = write(value);
     return typeof value === 'string' && (toDigits(value) !== value || NEGATIVE_ZERO.test(value)) ? value : written;
   };

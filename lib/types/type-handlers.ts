@@ -6,6 +6,7 @@ import { simpleNameOf } from '../support/java-classes.js';
 import { type BuiltInHandler, ENUM_BY_NAME, findBuiltInHandler } from './built-in-handlers.js';
 import { naturalScalarOf } from './cell-reader.js';
 import type { Conversion } from './conversion.js';
+import type { FieldType } from './decorators.js';
 import { scalarOfJdbcType } from './jdbc-types.js';
 import { NameTable } from './name-table.js';
 import type { ColumnKind } from './result-set.js';
@@ -21,6 +22,7 @@ export class TypeHandlers {
   readonly #byName = new NameTable<Handler>();
   /** By `keyOf` the type, then by `jdbcType`. */
   readonly #byType = new Map<unknown, Map<string | undefined, Handler>>();
+  readonly #typeNames = new Set<string>();
   #forEnums: Handler = ENUM_BY_NAME;
 
   constructor(
@@ -45,6 +47,11 @@ export class TypeHandlers {
   /** Whether a class or a map has a global handler, for any `jdbcType`. */
   serves(type: ValueType): boolean {
     return this.#handlersOf(type) !== undefined;
+  }
+
+  /** Whether a global handler was given this name of its type, and not another one for the same type. */
+  isRegisteredFor(type: FieldType): boolean {
+    return this.#typeNames.has(nameOf(type));
   }
 
   /**
@@ -79,23 +86,23 @@ export class TypeHandlers {
     const entry = { name, handler };
     this.#byName.add(name, entry);
     for (const type of [handler.javaType ?? []].flat()) {
-      for (const jdbcType of [handler.jdbcType].flat())
-        this.#registerForType(this.#aliases.resolve(type), jdbcType, entry);
+      for (const jdbcType of [handler.jdbcType].flat()) this.#registerForType(type, jdbcType, entry);
     }
   }
 
   #declare({ handler, javaType, jdbcType, location }: HandlerDeclaration): void {
     try {
       const found = this.#named(handler);
-      if (javaType !== undefined) this.#registerForType(this.#aliases.resolve(javaType), jdbcType, found);
+      if (javaType !== undefined) this.#registerForType(javaType, jdbcType, found);
     } catch (error) {
       throw located(error, { location });
     }
   }
 
-  #registerForType(type: ValueType, jdbcType: string | undefined, handler: Handler): void {
+  #registerForType(type: FieldType, jdbcType: string | undefined, handler: Handler): void {
     scalarOfJdbcType(jdbcType);
-    const key = keyOf(type);
+    const key = keyOf(this.#aliases.resolve(type));
+    this.#typeNames.add(nameOf(type));
     this.#byType.set(key, (this.#byType.get(key) ?? new Map<string | undefined, Handler>()).set(jdbcType, handler));
   }
 
@@ -138,6 +145,12 @@ export class TypeHandlers {
 function soleOf(entries: readonly [string | undefined, Handler][]): Handler | undefined {
   const handlers = new Set(entries.map(([, handler]) => handler));
   return handlers.size === 1 ? [...handlers][0] : undefined;
+}
+
+function nameOf(type: FieldType): string {
+  return (
+    typeof type === 'string' ? simpleNameOf(type.trim()) : typeof type === 'function' ? type.name : ''
+  ).toLowerCase();
 }
 
 function keyOf(type: ValueType): unknown {

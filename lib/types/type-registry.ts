@@ -133,6 +133,11 @@ export class TypeRegistry {
     return type.kind === 'scalar' || this.#handlers.find(undefined, type, undefined, kind) !== undefined;
   }
 
+  /** Whether a handler is registered under this very name. In Java, one for `JSONObject` does not serve a `HashMap`. */
+  hasHandlerNamed(type: TypeName): boolean {
+    return this.#handlers.isRegisteredFor(type);
+  }
+
   /** Whether a whole parameter is one value, and not an object with properties. */
   isScalar(value: unknown): boolean {
     return isBuiltInScalar(value) || this.isHandled(value);

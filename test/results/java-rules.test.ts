@@ -47,6 +47,22 @@ describeDatabases('constructors and handlers', ['sqlite'], (db) => {
     expect(await one('s', { value: new Set([1, 2]) })).toBe('1;2');
   });
 
+  it("gives a row of several columns to a map's handler only under that handler's own type name", async () => {
+    const javaType = 'com.alibaba.fastjson.JSONObject';
+    const handler = { javaType, toDatabase: String, fromDatabase: (cell: unknown) => ({ cell }) };
+    const { one } = await open(
+      `<select id="own" resultType="${javaType}">select 1 as a, 2 as b</select>
+      <select id="other" resultType="java.util.HashMap">select 1 as a, 2 as b</select>`,
+      { typeHandlers: { handler } },
+    );
+    expect([await one('own'), await one('other')]).toEqual([{ cell: 1 }, { a: 1, b: 2 }]);
+  });
+
+  it('sends a Date as one where the jdbcType says that it is a number', async () => {
+    const { one } = await open(`<select id="s" resultType="int">select #{a,jdbcType=INTEGER} = #{a}</select>`);
+    expect(await one('s', { a: new Date(0) })).toBe(1);
+  });
+
   it.each([
     ['one handler for two JDBC types', { a: isbnHandler(['CHAR', 'INTEGER']) }, ['10', 'Emma']],
     ['the one for the column', { a: isbnHandler('INTEGER', '#'), b: isbnHandler('VARCHAR', '$') }, ['#10', '$Emma']],

@@ -8,6 +8,8 @@ import { identityMappingsOf, RowIdentity } from './row-identity.js';
 /** Whether one column holds the whole result. An unregistered Java enum is known by its mapping without a property. */
 export function isScalarResult({ types, columns }: PlanContext, node: MapNode, type: ValueType | undefined): boolean {
   const kind = columns.all.length === 1 ? columns.all[0]!.kind : undefined;
+  const name = node.resultMap.type;
+  if (type?.kind === 'map' && kind === undefined && name !== undefined && !types.hasHandlerNamed(name)) return false;
   if (type !== undefined && types.isScalarType(type, kind)) return true;
   const { properties, constructorArguments, autoMapping } = node.resultMap;
   const isBare = properties.length === 1 && properties[0]!.kind === 'column' && properties[0]!.property === undefined;
