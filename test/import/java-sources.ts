@@ -63,7 +63,12 @@ export const CLASSES: Record<string, string> = {
       final int code; final String name;
       Stock(int code, String name) { this.code = code; this.name = name; }
       public int getNumber() { return code; }
-      public String getShout() { return name.toUpperCase(); }
+      public String getShout() { return System.getenv(name); }
+      public String getQuoted() {
+        if (this == HELD || code == 0) return name;
+        return new StringBuilder("<").append(this.name.toUpperCase()).append(getRank()).toString();
+      }
+      public int getRank() { switch (this) { case HELD: return 1; default: return code + ordinal() + 1; } }
     }`,
   'shop.model.Label': `
     import java.util.*;
@@ -77,6 +82,48 @@ export const CLASSES: Record<string, string> = {
         return new StringBuilder("<").append(StringUtils.defaultIfBlank(note, "-")).append("A||B||".equalsIgnoreCase(text))
           .append((text + "x").equals(note + "x")).toString();
       }
+    }`,
+  'shop.model.Texts': `
+    import org.apache.commons.lang3.StringUtils;
+    public class Texts {
+      static String mark() { return "!"; }
+      static String unused(String text) { return text.trim(); }
+      public static String escape(String text) {
+        if (StringUtils.contains(text, "%")) { text = StringUtils.replace(text, "%", "!%") + mark(); }
+        return StringUtils.replace(text, "_", "!_");
+      }
+    }`,
+  'shop.model.Line': `
+    import java.math.BigDecimal;
+    import java.util.*;
+    import org.apache.commons.lang3.*;
+    public class Line {
+      Book book; int amount; BigDecimal total; BigDecimal rest; String word; String size; String shelf; Object any; Boolean gift;
+      String state = Status.SOLD.toString(), place = Stock.HELD.name, key = UUID.randomUUID().toString();
+      com.fasterxml.jackson.databind.JsonNode node; org.joda.time.DateTime sold;
+      String lost = Texts.unused(System.getenv("X")) + Texts.unused("a").hashCode();
+      public void setBook(Book book) { this.book = book; calculate(); }
+      public void setWord(String word) { this.word = Texts.escape(word); }
+      public void setAmount(int amount) {
+        if (amount < 0) throw new IllegalArgumentException("No amount: " + amount);
+        this.amount = amount;
+        switch (amount) {
+          case 0: size = "none"; break;
+          default: size = "many"; break;
+          case 1: case 2: size = "few";
+          case 3: size = size + "+";
+        }
+        calculate();
+      }
+      private void calculate() {
+        total = Optional.ofNullable(book).map(Book::getPrice).map(each -> each.multiply(new BigDecimal(amount))).orElse(null);
+        if (total != null) rest = new BigDecimal("0.005").subtract(total).add(BigDecimal.ONE);
+      }
+      public String getShelf() { return switch (book.getStatus()) { case DRAFT -> "back"; case SOLD -> "front"; }; }
+      public boolean isPlain() { return isPlain(word) && !BooleanUtils.isTrue(gift); }
+      public boolean isPlain(String text) { return StringUtils.equalsAny(text, "a", Status.SOLD.name()); }
+      public boolean isEmpty() { return any instanceof List all && all.isEmpty() || any instanceof String text && text.isBlank(); }
+      public Line amount(int amount) { return new Line(amount); }
     }`,
   'shop.model.Span': `public class Span { int to; Span(int to) { this.to = to; } Span(int from, int size) { to = from + size; } }`,
   'shop.model.Shelf': `public class Shelf { Stock stock = Stock.SOLD; Book book = new Book(); }`,
@@ -144,8 +191,12 @@ export const CLASSES: Record<string, string> = {
       @Select("select 'a||b||' as text, 'SOLD' as status") Label label();
       @Select("select #{like} || #{mark}") String describe(Label label);
       @Select("select 1 as a, 2 as b") Span span();
+      @Select("select #{amount} as amount, 'a%_' as word") Line line(int amount);
+      @Select("select #{shelf} || #{plain} || #{empty}") String ofLine(Line line);
+      @Select("select 1") int withManyLongParameters(String aFirstParameterWithLongName, String aSecondParameterWithLongName, int... rest);
       String ofShelf(Shelf shelf);
       List<Integer> codes(@Param("all") List<Status> all);
+      @Select("select #{stock.quoted} || #{stock.rank}") String quoted(Shelf shelf);
       @Select("select #{stock.shout}") String shout(Shelf shelf);
       @Select("select pages from book where id = #{id}") int pages(int id);
       void missing();

@@ -120,6 +120,31 @@ describe('an imported application', () => {
     expect(await books.selectByExample(example)).toMatchObject([{ id: 3 }]);
   });
 
+  it('has accessors with switches, helper methods and decimal arithmetic', async () => {
+    const { db, books, text } = await importShop();
+    const lines = await Promise.all([0, 2, 3, 4].map((amount) => books.line(amount)));
+    expect(lines.map(({ size }) => size)).toEqual(['none', 'few+', 'null+', 'many']);
+    const line = lines[2];
+    expect(line).toMatchObject({ word: 'a!%!_!', total: null, state: 'SOLD', place: 'kept', lost: null });
+    expect(text('model/line.ts')).toContain("@Field('com.fasterxml.jackson.databind.JsonNode') node: unknown");
+    expect(text('model/line.ts')).toContain("@Field('date') sold: Date");
+    expect(line.key).toHaveLength(36);
+    for (const [price, total, rest] of [
+      ['0.10', '0.30', '0.705'],
+      ['0.34', '1.02', '-0.015'],
+      ['-9007199254740993', '-27021597764222979', '27021597764222980.005'],
+    ]) {
+      line.setBook(Object.assign(new db.Book(), { price }));
+      expect(line).toMatchObject({ total, rest });
+    }
+    expect(() => line.setAmount(-1)).toThrow('No amount: -1');
+    expect(await books.ofLine(line)).toBe('back00');
+    line.book.status = db.Status.SOLD;
+    expect(await books.ofLine(Object.assign(line, { word: 'SOLD', any: [] }))).toBe('front11');
+    expect(await books.ofLine(Object.assign(line, { gift: true, any: ' ' }))).toBe('front01');
+    expect(text('import-report.md').match(/\bLine\.\w+(?= |\()/g)).toEqual(['Line.lost']);
+  });
+
   it("lets statements read the fields of an enum's members", async () => {
     const { db, books, text } = await importShop();
     const shelf = new db.Shelf();
@@ -128,6 +153,8 @@ describe('an imported application', () => {
     expect(await books.codes([db.Status.DRAFT])).toEqual([5]);
     await expect(books.codes([db.Status.SOLD])).rejects.toThrow('a member of several enums');
     await expect(books.codes(['LOST'])).rejects.toThrow('It reads "code" of a string');
+    expect(await books.quoted(shelf)).toBe('<GONE7171');
+    expect(await books.quoted(Object.assign(new db.Shelf(), { stock: db.Stock.HELD }))).toBe('kept1');
     await expect(books.shout(shelf)).rejects.toThrow('It reads "shout" of a string');
     expect(text('import-report.md')).toContain('stock.shout, which is not a constant in Stock');
     expect(db.STATUS_FIELDS.SOLD).toMatchObject({ code: 7, label: 'sold' });

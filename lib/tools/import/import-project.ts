@@ -18,7 +18,7 @@ export async function importProject(project: JavaProject, request: ImportRequest
   const importExtension = importExtensionFor(request.out);
   request.onProgress('Writing TypeScript');
   await setImmediate();
-  const printed = printTypes(project, index, importExtension);
+  const printed = printTypes(project, index, importExtension, request.onProgress);
   const { types, modules, context } = printed;
   for (const leftover of context.leftovers) project.report.add(leftover);
   addSettings(printed);

@@ -1,6 +1,7 @@
 // Reads types, expressions and statements from the parser's tree.
 import type { Node } from 'web-tree-sitter';
 import { readFloat, readInteger, readText } from './literals.js';
+import { type Branch, switchBlock, switchValue } from './switches.js';
 import type { Annotation, Block, Call, Expression, Statement, TypeReference } from './syntax.js';
 
 const UNKNOWN = { kind: 'unknown' } as const;
@@ -77,6 +78,15 @@ export function readExpression(node: Node): Expression {
       return { kind: 'conditional', test: read('condition'), yes: read('consequence'), no: read('alternative') };
     case 'cast_expression':
       return { kind: 'cast', type: readType(part(node, 'type')), operand: read('value') };
+    case 'instanceof_expression': {
+      const [type, name] = [node.childForFieldName('right'), node.childForFieldName('name')?.text];
+      return type ? { kind: 'instanceof', type: readType(type), operand: read('left'), name } : UNKNOWN;
+    }
+    case 'switch_expression':
+      return switchValue(read('condition'), readBranches(node));
+    case 'lambda_expression':
+    case 'method_reference':
+      return readLambda(node);
     case 'class_literal':
       return { kind: 'class', type: readType(childrenOf(node)[0]!) };
     case 'object_creation_expression':
@@ -94,6 +104,20 @@ export function readExpression(node: Node): Expression {
     default:
       return readLiteral(node);
   }
+}
+
+function readLambda(node: Node): Expression {
+  if (node.type === 'lambda_expression') {
+    const parameter = part(node, 'parameters').text.replace(/^\(|\)$/g, '');
+    return { kind: 'lambda', parameter, body: readExpression(part(node, 'body')) };
+  }
+  const [, method] = childrenOf(node);
+  const target = { kind: 'name', name: 'it' } as const;
+  // Of a static method such as `String::valueOf`, the argument has none, and so it is not translated.
+  const isOfType = method !== undefined && /^\p{Lu}\w*\p{Ll}\w*::/u.test(node.text);
+  return isOfType
+    ? { kind: 'lambda', parameter: target.name, body: { kind: 'call', target, name: method.text, arguments: [] } }
+    : UNKNOWN;
 }
 
 function readLiteral(node: Node): Expression {
@@ -116,7 +140,26 @@ function readCall(node: Node, nameField: string): Call {
 export function readBlock(node: Node | null): Block {
   if (node === null) return [];
   const isBlock = node.type === 'block' || node.type === 'constructor_body';
-  return isBlock ? childrenOf(node).map(readStatement) : [readStatement(node)];
+  if (node.type === 'switch_expression')
+    return switchBlock(readExpression(part(node, 'condition')), readBranches(node));
+  return isBlock ? childrenOf(node).flatMap(readBlock) : [readStatement(node)];
+}
+
+function readBranches(node: Node): Branch[] {
+  return childrenOf(part(node, 'body')).map((branch) => {
+    const labels = childrenOf(branch).filter(({ type }) => type === 'switch_label');
+    const statements = childrenOf(branch).slice(labels.length);
+    const isRule = branch.type === 'switch_rule';
+    return {
+      labels: labels.flatMap(childrenOf).map(readExpression),
+      isDefault: labels.some(({ text }) => text === 'default'),
+      body: [...statements.flatMap(readBlock), ...(isRule ? [{ kind: 'break' } as const] : [])],
+      value:
+        isRule && statements[0]?.type === 'expression_statement'
+          ? readExpression(childrenOf(statements[0])[0]!)
+          : UNKNOWN,
+    };
+  });
 }
 
 function readStatement(node: Node): Statement {
@@ -124,6 +167,10 @@ function readStatement(node: Node): Statement {
   switch (node.type) {
     case 'return_statement':
       return { kind: 'return', value: first && readExpression(first) };
+    case 'throw_statement':
+      return { kind: 'throw', value: readExpression(first!) };
+    case 'break_statement':
+      return first ? UNKNOWN : { kind: 'break' };
     case 'if_statement': {
       const [yes, no] = [readBlock(part(node, 'consequence')), readBlock(node.childForFieldName('alternative'))];
       return { kind: 'if', test: readExpression(part(node, 'condition')), yes, no };

@@ -92,7 +92,11 @@ function readTypeDeclaration(
     methods: all('method_declaration').map((method) => readMethod(method, parseBody)),
     constructors: all('constructor_declaration').map((method) => readMethod(method, parseBody)),
     initializers: all('block').map((block) => parseBody.bind(undefined, block.text)),
-    constants: all('enum_constant').map((each) => ({ ...readDeclaration(each), arguments: readArguments(each) })),
+    constants: all('enum_constant').map((each) => ({
+      ...readDeclaration(each),
+      arguments: readArguments(each),
+      hasBody: each.childForFieldName('body') !== null,
+    })),
   };
 }
 

@@ -42,13 +42,20 @@ export type Expression =
   | { readonly kind: 'binary'; readonly operator: string; readonly left: Expression; readonly right: Expression }
   | { readonly kind: 'conditional'; readonly test: Expression; readonly yes: Expression; readonly no: Expression }
   | { readonly kind: 'cast'; readonly type: TypeReference; readonly operand: Expression }
+  | { readonly kind: 'instanceof'; readonly type: TypeReference; readonly operand: Expression; readonly name?: string }
+  /** Whether a `switch` takes the branch with this label. */
+  | { readonly kind: 'case'; readonly subject: Expression; readonly label: Expression }
+  /** A lambda with one parameter, or a method reference. It has a value only once it has an argument. */
+  | { readonly kind: 'lambda'; readonly parameter: string; readonly body: Expression; readonly argument?: Expression }
   | { readonly kind: 'class'; readonly type: TypeReference }
   | { readonly kind: 'annotation'; readonly annotation: Annotation }
   | { readonly kind: 'unknown' };
 
-/** The statements of simple methods. Any other is `unknown`. */
+/** The statements of simple methods, with a `switch` read as a chain of `if`. Any other is `unknown`. */
 export type Statement =
   | { readonly kind: 'return'; readonly value: Expression | undefined }
+  | { readonly kind: 'throw'; readonly value: Expression }
+  | { readonly kind: 'break' }
   | { readonly kind: 'if'; readonly test: Expression; readonly yes: Block; readonly no: Block }
   | { readonly kind: 'assign'; readonly target: Expression; readonly value: Expression }
   | { readonly kind: 'local'; readonly name: string; readonly type: TypeReference; readonly value: Expression }
@@ -95,6 +102,7 @@ export interface Method extends Declaration {
 /** A constant of an enum. */
 export interface EnumConstant extends Declaration {
   readonly arguments: readonly Expression[];
+  readonly hasBody: boolean;
 }
 
 /** A class, an interface, an enum or a record. */

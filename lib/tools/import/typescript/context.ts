@@ -1,7 +1,7 @@
 import type { SourceLocation } from '../../../errors/source-location.js';
 import { descendantsOf } from '../../../xml/xml-node.js';
 import { constantOf } from '../java/constants.js';
-import type { JavaIndex } from '../java/java-index.js';
+import { type JavaIndex, typeOf } from '../java/java-index.js';
 import {
   type Annotation,
   type Declaration,
@@ -28,6 +28,8 @@ export class Context {
   readonly constructorSizes = new Map<TypeDeclaration, number>();
   readonly #annotations: { readonly sql: string; readonly facts: MapperFacts }[] = [];
   #dottedReads: [string, string][] | undefined;
+  #usedNames: Set<string> | undefined;
+  #families: TypeDeclaration[][] | undefined;
   readonly #writers = new Map<TypeDeclaration, ModuleWriter>();
 
   constructor(
@@ -62,6 +64,7 @@ export class Context {
   addSql(sql: string, facts: MapperFacts, location: SourceLocation): void {
     const statics = facts.statics.map((use) => ({ ...use, location }));
     this.#annotations.push({ sql, facts: { ...facts, statics } });
+    this.#usedNames = undefined;
     this.typeHandlers.push(...facts.typeHandlers.map(({ name }) => ({ name, location })));
     this.leftovers.push(...substitutionsIn(facts, this.project.settings).map((each) => ({ ...each, location })));
   }
@@ -73,12 +76,23 @@ export class Context {
 
   /** Whether any SQL names a property or calls a method of this name, on whichever class. */
   uses(name: string): boolean {
-    return (
-      this.annotatedProperties.has(name) ||
-      this.facts.some(
-        (each) => each.readProperties.has(name) || each.writtenProperties.has(name) || each.methods.has(name),
-      )
+    this.#usedNames ??= new Set(
+      this.facts.flatMap((each) => [...each.readProperties, ...each.writtenProperties, ...each.methods]),
     );
+    return this.annotatedProperties.has(name) || this.#usedNames.has(name);
+  }
+
+  /** Whether an expression calls a method of this name, on whichever class. */
+  calls(name: string): boolean {
+    return this.facts.some(({ methods }) => methods.has(name));
+  }
+
+  /** The entities that have the fields of a class: itself, or its subclasses. Ask only once the mappers have been printed. */
+  entitiesWith(type: TypeDeclaration): TypeDeclaration[] {
+    this.#families ??= [...this.entities].map((entity) =>
+      this.index.hierarchyOf(typeOf(entity)).map(({ declaration }) => declaration),
+    );
+    return this.#families.filter((family) => family.includes(type)).map(([entity]) => entity!);
   }
 
   writerOf(type: TypeDeclaration): ModuleWriter {

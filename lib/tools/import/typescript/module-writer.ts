@@ -38,6 +38,7 @@ export class ModuleWriter {
   /** The other export that is used from a type's module. */
   readonly #beside = new Map<TypeDeclaration, string>();
   readonly #ofPackage = new Map<string, boolean>();
+  readonly #functions = new Map<string, Lines>();
 
   constructor(
     private readonly owner: TypeDeclaration,
@@ -67,6 +68,12 @@ export class ModuleWriter {
   own(name: string, use: 'value' | 'type' = 'value'): string {
     this.#ofPackage.set(name, use === 'value');
     return this.#localName(name);
+  }
+
+  /** Puts a function at the end of the file, if the finished code calls it. */
+  function(name: string, lines: Lines): string {
+    this.#functions.set(name, lines);
+    return name;
   }
 
   /** The TypeScript type, without `null`. */
@@ -104,6 +111,9 @@ export class ModuleWriter {
       const inner = isInList ? undefined : this.fieldType(element!, true);
       return inner === undefined ? "'list'" : `[${inner}]`;
     }
+    // A type handler may be registered for a library's class.
+    if (kind === 'unknown' && /^(?!java\.(?:lang|io)\.).+\./.test(type.name))
+      return literal(type.declaration?.binaryName ?? type.name);
     if (kind !== 'bean' && kind !== 'enum') return alias && literal(alias);
     const target = type.declaration!;
     // Classes that import each other may load in an order in which one is used before it is defined.
@@ -125,8 +135,9 @@ export class ModuleWriter {
 
   /** The whole file. What was named only in code that was then given up is not imported. */
   finish(body: Lines): string[] {
-    const code = body.join('\n').replaceAll(COMMENT_OR_STRING, (_, template = '') => template as string);
-    const used = new Set(code.match(/[\p{ID_Continue}$]+/gu));
+    const used = new Set(wordsIn(body));
+    for (const word of used) for (const next of wordsIn(this.#functions.get(word) ?? [])) used.add(next);
+    const functions = [...this.#functions].flatMap(([name, lines]) => (used.has(name) ? [lines] : []));
     const ofPackage = (asValue: boolean): string[] =>
       [...this.#ofPackage]
         .filter(([name, isValue]) => isValue === asValue && used.has(this.#localName(name)))
@@ -142,7 +153,7 @@ export class ModuleWriter {
       .sort((a, b) => (a.from < b.from ? -1 : 1))
       .flatMap(({ type, from }) => importOf(this.#types.get(type) ? 'import' : 'import type', usedOf(type), from));
     const ownImport = names.length === 0 ? [] : bracketed('import {', names, `} from ${literal(PACKAGE)};`);
-    return paragraphs([[...ownImport, ...imports], body]);
+    return paragraphs([[...ownImport, ...imports], body, ...functions]);
   }
 
   #localName(name: string): string {
@@ -162,6 +173,11 @@ export class ModuleWriter {
 /** `T[]`, with parentheses around a union. */
 export function arrayOf(type: string): string {
   return type.replaceAll(/<.*>|\(.*\)/g, '').includes('|') ? `(${type})[]` : `${type}[]`;
+}
+
+function wordsIn(lines: Lines): string[] {
+  const code = lines.join('\n').replaceAll(COMMENT_OR_STRING, (_, template = '') => template as string);
+  return code.match(/[\p{ID_Continue}$]+/gu) ?? [];
 }
 
 function mentions(type: JavaType, declaration: TypeDeclaration): boolean {

@@ -4,7 +4,7 @@ import { toIdentifier } from '../../generator/plan/names.js';
 import { type JavaIndex, typeOf } from '../java/java-index.js';
 import { annotationOf, type TypeDeclaration } from '../java/syntax.js';
 import { isInPackages } from '../project/class-path.js';
-import type { JavaProject } from '../project/read-project.js';
+import type { ImportRequest, JavaProject } from '../project/read-project.js';
 import { BeanPrinter } from './beans/bean-file.js';
 import { BeanMembers } from './beans/bean-members.js';
 import { printEnum } from './beans/enum-file.js';
@@ -17,6 +17,8 @@ import { MapperPrinter } from './mappers/mapper-file.js';
 import type { Layout } from './module-writer.js';
 import { type Module, planModules } from './modules.js';
 import { kindOf } from './type-kinds.js';
+
+const TYPES_PER_STEP = 20;
 
 /** A Java type in the output. `statics` is a class of which only static members are written. */
 export interface PrintedType {
@@ -37,12 +39,18 @@ export interface PrintedTypes {
  * Prints the types twice. The first time shows which ones the output has and what each imports, and their names and
  * folders depend on that.
  */
-export function printTypes(project: JavaProject, index: JavaIndex, extension: string): PrintedTypes {
+export function printTypes(
+  project: JavaProject,
+  index: JavaIndex,
+  extension: string,
+  onProgress: ImportRequest['onProgress'],
+): PrintedTypes {
   const mappers = findMappers(project, index);
   const moduleOf = (type: TypeDeclaration): Module => ({ name: toIdentifier(type.name, '_'), path: type.fullName });
   const draft = new TypePrinter(
     new Context(project, index, { extension, moduleOf, isTaken: () => false, leadsTo: () => false }),
     mappers,
+    (done) => onProgress(`Finding the types that the mappers use: ${done}`),
   );
   const reached = [...draft.print().keys()].sort((a, b) => (a.fullName < b.fullName ? -1 : 1));
   const modules = planModules(reached, mappers);
@@ -53,7 +61,9 @@ export function printTypes(project: JavaProject, index: JavaIndex, extension: st
     isTaken: (name) => names.has(name),
     leadsTo: reachability((type) => draft.context.writerOf(type).imported),
   };
-  const printer = new TypePrinter(new Context(project, index, layout), mappers);
+  const printer = new TypePrinter(new Context(project, index, layout), mappers, (done) =>
+    onProgress('Writing TypeScript', done, reached.length),
+  );
   return {
     types: printer.print(reached.filter((type) => draft.printed.get(type)!.role === 'type')),
     modules,
@@ -84,6 +94,7 @@ class TypePrinter {
   constructor(
     readonly context: Context,
     private readonly mappers: ReadonlySet<TypeDeclaration>,
+    private readonly onProgress: (done: number) => void,
   ) {
     this.#members = new BeanMembers(context);
     for (const type of context.index.types) {
@@ -142,6 +153,7 @@ class TypePrinter {
   #finish(type: TypeDeclaration, role: PrintedType['role'], body: readonly string[]): TypeDeclaration[] {
     const writer = this.context.writerOf(type);
     this.printed.set(type, { role, lines: writer.finish(body) });
+    if (this.printed.size % TYPES_PER_STEP === 0) this.onProgress(this.printed.size);
     return writer.imported;
   }
 

@@ -29,6 +29,7 @@ const SCALARS: readonly (readonly [javaNames: string, kind: ScalarKind, alias: s
   ['BigDecimal', 'decimal', 'decimal'],
   ['Date Timestamp Instant LocalDateTime OffsetDateTime ZonedDateTime', 'date', 'date'],
   ['LocalDate java.sql.Date', 'date', 'java.time.LocalDate'],
+  ['org.joda.time.DateTime org.joda.time.LocalDateTime org.joda.time.Instant', 'date', 'date'],
   ['Blob InputStream', 'bytes', 'byte[]'],
 ];
 const SCALARS_BY_NAME: ReadonlyMap<string, TypeKind> = new Map(

@@ -147,7 +147,9 @@ export class BeanPrinter {
     const { type, members, context } = this;
     const property = propertyOf(source);
     const label = `${type.name}.${source.name}()`;
-    const isCalled = context.uses(source.name) && !members.fieldType(selfOf(type), source.name);
+    // An expression reads a method like a property only if it has no parameters.
+    const isNamed = source.parameters.length === 0 ? context.uses(source.name) : context.calls(source.name);
+    const isCalled = isNamed && !members.fieldType(selfOf(type), source.name);
     const isUsed = isCalled || (property !== undefined && context.uses(property));
     const isSetter = property !== undefined && source.parameters.length === 1;
     if (property !== undefined && members.fieldType(selfOf(type), property)) {

@@ -3,7 +3,9 @@ import type { Lines } from '../../../generator/print/typescript.js';
 import { type BoundType, type JavaType, namedType, typeOf } from '../../java/java-index.js';
 import { constructorsOf, instanceFields, instanceMethods, plainFieldOf, propertyOf } from '../../java/properties.js';
 import type { Method, TypeDeclaration } from '../../java/syntax.js';
-import { type Callee, type Members, Translator } from '../code/expressions.js';
+import { Translator } from '../code/expressions.js';
+import { Functions } from '../code/functions.js';
+import type { Callee, Members, Scope } from '../code/scope.js';
 import { BodyTranslator, variableOf } from '../code/statements.js';
 import { attempt, giveUp, notNull, operand, type Value, valueOf } from '../code/value.js';
 import type { Context } from '../context.js';
@@ -36,6 +38,7 @@ export function selfOf(type: TypeDeclaration): JavaType {
 /** Decides what each method of a bean becomes. Methods call each other, so each is translated when it is first needed. */
 export class BeanMembers implements Members {
   readonly #methods = new Map<TypeDeclaration, readonly Method[]>();
+  readonly #functions = new Map<ModuleWriter, Functions>();
   readonly #plainFields = new Map<Method, string | undefined>();
   readonly #written = new Map<Method, WrittenMethod | undefined>();
 
@@ -82,17 +85,22 @@ export class BeanMembers implements Members {
     return { kind: 'method', name: written.name, parameters, returns, isNullable: written.isNullable };
   }
 
-  ofEnum(member: Value, method: string, writer: ModuleWriter): Value {
+  function(method: Method, owner: TypeDeclaration, caller: Scope): Callee | undefined {
+    const { writer } = caller;
+    if (!this.#functions.has(writer)) this.#functions.set(writer, new Functions(writer));
+    return this.#functions.get(writer)!.of(method, owner, caller);
+  }
+
+  ofEnum(member: Value, field: string | undefined, writer: ModuleWriter): Value {
     const type = member.type.declaration!;
     const code = operand(notNull(member));
     const name = memberNameOf(code, type, writer, this.context) ?? giveUp();
-    if (method === 'name') return valueOf(name === code ? `String(${code})` : name, 'String');
-    const callee = this.callee(member.type, method, 0);
-    if (callee?.kind !== 'field' || valuesOf(type, callee.name, this.context) === undefined) giveUp();
+    if (field === undefined) return valueOf(name === code ? `String(${code})` : name, 'String');
+    if (valuesOf(type, field, this.context) === undefined) giveUp();
     const table = writer.beside(type, fieldTableOf(type, this.context));
     const key = name === code ? code : `${name} as keyof typeof ${writer.value(type)}`;
-    const field = this.fieldType(member.type, callee.name)!;
-    return { ...valueOf(`${table}[${key}].${memberName(callee.name)}`, field), isNullable: !isPrimitive(field) };
+    const result = this.fieldType(member.type, field)!;
+    return { ...valueOf(`${table}[${key}].${memberName(field)}`, result), isNullable: !isPrimitive(result) };
   }
 
   hasDefaultConstructor(type: TypeDeclaration): boolean {

@@ -29,7 +29,7 @@ export class EntityDecorators {
     private readonly type: TypeDeclaration,
     private readonly context: Context,
   ) {
-    this.#entities = [...context.entities].filter((entity) => this.#hierarchyOf(entity).includes(type));
+    this.#entities = context.entitiesWith(type);
   }
 
   /** `@TableName`. */
@@ -133,8 +133,9 @@ export class EntityDecorators {
   }
 
   #anyField(annotation: string): boolean {
-    const classes = this.#entities.flatMap((entity) => this.#hierarchyOf(entity));
-    return classes.some(({ fields }) => fields.some((field) => annotationOf(field, annotation)));
+    return this.#entities.some((entity) =>
+      this.#hierarchyOf(entity).some(({ fields }) => fields.some((field) => annotationOf(field, annotation))),
+    );
   }
 
   #hierarchyOf(type: TypeDeclaration): TypeDeclaration[] {

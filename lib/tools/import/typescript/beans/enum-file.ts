@@ -4,12 +4,13 @@ import { constantOf } from '../../java/constants.js';
 import { typeOf } from '../../java/java-index.js';
 import { enumArgument, instanceFields, instanceMethods, plainFieldOf } from '../../java/properties.js';
 import { annotationOf, type TypeDeclaration } from '../../java/syntax.js';
-import { constantValue } from '../code/value.js';
+import { attempt, constantValue } from '../code/value.js';
 import type { Context } from '../context.js';
 import { braced, commentOf, laidOut } from '../layout.js';
 import type { ModuleWriter } from '../module-writer.js';
 import { memberName } from '../modules.js';
 import { isLibraryType } from '../type-kinds.js';
+import { MemberValues } from './enum-values.js';
 
 /** The code of each constant's value, by the name under which statements read it. */
 type Columns = ReadonlyMap<string, readonly string[]>;
@@ -74,6 +75,7 @@ export function memberNameOf(
 function reportLostReads(type: TypeDeclaration, columns: Columns, context: Context): void {
   const members = [...instanceFields(type), ...instanceMethods(type)].map(({ name }) => propertyNamed(name));
   const lost = members.filter((name) => !columns.has(name) && name !== 'toString');
+  if (lost.length === 0) return;
   const reads = context.dottedReads.filter(([, member]) => lost.includes(propertyNamed(member)));
   if (reads.length === 0) return;
   const variables = context.index.types.flatMap((owner) =>
@@ -119,7 +121,16 @@ function columnsOf(type: TypeDeclaration, storesNames: boolean, context: Context
   for (const { name } of instanceFields(type)) add(name, name);
   for (const method of instanceMethods(type)) {
     const name = propertyNamed(method.name);
-    if (method.parameters.length === 0 && isRead(name)) add(name, plainFieldOf(method));
+    if (method.parameters.length > 0 || !isRead(name)) continue;
+    const results = attempt(() =>
+      type.constants.map((each) => new MemberValues(type, each, context.index).resultOf(method.name)),
+    );
+    if (results)
+      columns.set(
+        memberName(name),
+        results.map((result) => constantValue(result).code),
+      );
+    else add(name, plainFieldOf(method));
   }
   const names = type.constants.map(({ name }) => literal(name));
   if (!columns.has('name')) {

@@ -1,49 +1,14 @@
 import { constantOf } from '../../java/constants.js';
-import { enumArgument } from '../../java/properties.js';
-import { type JavaIndex, type JavaType, typeOf } from '../../java/java-index.js';
-import { type Call, dottedNameOf, type Expression, type TypeDeclaration } from '../../java/syntax.js';
+import { type JavaType, typeOf } from '../../java/java-index.js';
+import { dottedNameOf, type Expression, type TypeDeclaration } from '../../java/syntax.js';
 import { templateText } from '../layout.js';
-import type { ModuleWriter } from '../module-writer.js';
 import { memberName } from '../modules.js';
 import { isPrimitive, kindOf } from '../type-kinds.js';
+import { callValue, enumField } from './calls.js';
 import { withOperators } from './idioms.js';
 import { Library, NOTHING } from './library.js';
+import type { Operands, Scope } from './scope.js';
 import { constantValue, giveUp, negated, notNull, operand, PRECEDENCE, type Value, valueOf } from './value.js';
-
-/** What a method of a bean has become: a field that it only reads or writes, or a method. */
-export type Callee =
-  | { readonly kind: 'field'; readonly name: string }
-  | {
-      readonly kind: 'method';
-      readonly name: string;
-      readonly parameters: readonly JavaType[];
-      readonly returns: JavaType;
-      readonly isNullable: boolean;
-    };
-
-/** The members of beans, as they are written. */
-export interface Members {
-  fieldType(owner: JavaType, name: string): JavaType | undefined;
-  callee(owner: JavaType, name: string, size: number): Callee | undefined;
-  /** The call of a method without arguments on a member of an enum. */
-  ofEnum(member: Value, method: string, writer: ModuleWriter): Value;
-  /** Whether Java's `new Type()` is what the written class does. */
-  hasDefaultConstructor(type: TypeDeclaration): boolean;
-}
-
-/** Where a piece of code stands. */
-export interface Scope {
-  readonly index: JavaIndex;
-  readonly members: Members;
-  readonly writer: ModuleWriter;
-  /** The type in whose source it stands. */
-  readonly source: TypeDeclaration;
-  /** The type of `this`. */
-  readonly self: JavaType;
-  readonly variables: ReadonlyMap<string, Value>;
-  /** Whether a reference, by its code, is null, where the compiler knows it too. */
-  readonly nulls: ReadonlyMap<string, boolean>;
-}
 
 type Binary = Extract<Expression, { kind: 'binary' }>;
 
@@ -55,11 +20,11 @@ const NUMBER_OPERATORS: ReadonlyMap<string, number> = new Map([
 ]);
 
 /** Translates the expressions whose meaning is certain, into code that compiles under `strict`. It gives up on others. */
-export class Translator {
+export class Translator implements Operands {
   readonly #library: Library;
 
   constructor(readonly scope: Scope) {
-    this.#library = new Library(scope.index);
+    this.#library = new Library(scope.index, scope.writer);
   }
 
   /** The translator for the code that runs where `test` has had this outcome. */
@@ -68,6 +33,8 @@ export class Translator {
     if (test.kind === 'binary' && test.operator === (outcome ? '&&' : '||')) {
       return this.given(test.left, outcome).given(test.right, outcome);
     }
+    if (test.kind === 'instanceof' && test.name !== undefined && outcome)
+      return this.#with(test.name, notNull(this.value({ ...test, kind: 'cast' })));
     const [, reference, sign] = /^(\S+) ([=!])= null$/.exec(this.value(test).code) ?? [];
     return reference === undefined ? this : this.knowing(reference, (sign === '=') === outcome);
   }
@@ -116,8 +83,14 @@ export class Translator {
         return this.#reference(expression);
       case 'call': {
         const plainer = withOperators(expression);
-        return plainer ? this.value(plainer) : this.#call(expression);
+        return plainer ? this.value(plainer) : callValue(expression, this);
       }
+      case 'lambda':
+        return this.#with(expression.parameter, this.value(expression.argument ?? giveUp())).value(expression.body);
+      case 'case':
+        return this.#case(expression);
+      case 'instanceof':
+        return this.#library.isInstance(this.value(expression.operand), index.resolve(expression.type, source));
       case 'new':
         return this.#construct(index.resolve(expression.type, source), expression.arguments);
       case 'array':
@@ -139,7 +112,7 @@ export class Translator {
   receiver(target: Expression | undefined): Value | undefined {
     if (target === undefined) return valueOf('this', this.scope.self);
     const names = dottedNameOf(target)?.split('.') ?? [];
-    const isClass = /^\p{Lu}.*\p{Ll}/u.test(names.at(-1) ?? '') && !this.#startsAtVariable(names[0]!);
+    const isClass = /^\p{Lu}.*\p{Ll}|^UUID$/u.test(names.at(-1) ?? '') && !this.#startsAtVariable(names[0]!);
     return isClass ? undefined : this.value(target);
   }
 
@@ -156,50 +129,40 @@ export class Translator {
   }
 
   #reference(expression: Extract<Expression, { kind: 'name' | 'member' }>): Value {
-    const { variables, self, source, index, writer } = this.scope;
+    const { variables, self, source, index } = this.scope;
     const { name } = expression;
     if (expression.kind === 'name') {
-      if (name === 'this') return valueOf(name, self);
+      if (name === 'this') return self.declaration ? valueOf(name, self) : giveUp();
       if (name === 'super')
         return valueOf(name, (source === self.declaration && index.ancestorsOf(self)[0]) || giveUp());
       if (this.#startsAtVariable(name)) return variables.get(name) ?? this.field(valueOf('this', self), name);
     }
     const owner = expression.kind === 'member' ? this.receiver(expression.target) : undefined;
     if (owner?.type.name === '[]' && name === 'length') return valueOf(`${operand(notNull(owner))}.length`, 'int');
+    if (owner && this.#library.kind(owner) === 'enum') return enumField(owner, name, this);
     if (owner !== undefined) return this.field(owner, name);
     const className = expression.kind === 'member' ? dottedNameOf(expression.target)! : undefined;
     const owners = className === undefined ? index.staticImportsOf(name, source) : [index.find(className, source)];
     const enumType = owners.find((type) => type?.constants.some((constant) => constant.name === name));
-    if (enumType === undefined) return this.#library.field(className ?? '', name);
+    return enumType ? this.#member(enumType, name) : this.#library.field(className ?? '', name);
+  }
+
+  #case({ subject, label }: Extract<Expression, { kind: 'case' }>): Value {
+    const value = this.value(subject);
+    const isOfEnum = this.#library.kind(value) === 'enum' && label.kind === 'name';
+    return this.#library.equality(
+      value,
+      isOfEnum ? this.#member(value.type.declaration!, label.name) : this.value(label),
+    );
+  }
+
+  #member(type: TypeDeclaration, name: string): Value {
     const constant = { kind: 'literal', type: 'string', text: name } as const;
-    return { ...valueOf(`${writer.value(enumType)}.${memberName(name)}`, typeOf(enumType)), constant };
+    return { ...valueOf(`${this.scope.writer.value(type)}.${memberName(name)}`, typeOf(type)), constant };
   }
 
-  #call({ target, name, arguments: given }: Call): Value {
-    const receiver = this.receiver(target);
-    const args = given.map((argument) => this.value(argument));
-    if (receiver === undefined) return this.#library.staticMethod(dottedNameOf(target!)!, name, args);
-    const kind = this.#library.kind(receiver);
-    if (kind === 'enum' && receiver.constant && args.length === 0) return this.#ofEnumConstant(receiver, name);
-    if (kind === 'enum' && args.length === 0) return this.scope.members.ofEnum(receiver, name, this.scope.writer);
-    if (kind !== 'bean') return this.#library.method(receiver, name, args);
-    const callee = this.scope.members.callee(receiver.type, name, args.length) ?? giveUp();
-    if (callee.kind === 'field') return args.length === 0 ? this.field(receiver, callee.name) : giveUp();
-    const passed = args.map((argument, position) => this.fit(argument, callee.parameters[position]!).code);
-    const code = `${operand(notNull(receiver))}.${callee.name}(${passed.join(', ')})`;
-    return { ...valueOf(code, callee.returns), isNullable: callee.isNullable };
-  }
-
-  /** `Status.OPEN.getCode()` is as good as a constant. */
-  #ofEnumConstant({ type, constant }: Value, method: string): Value {
-    const declaration = type.declaration!;
-    const ordinal = declaration.constants.findIndex(({ name }) => name === constant!.text);
-    if (method === 'name') return constantValue(constant!);
-    if (method === 'ordinal') return constantValue({ kind: 'literal', type: 'int', text: String(ordinal) });
-    const callee = this.scope.members.callee(type, method, 0);
-    const argument =
-      callee?.kind === 'field' ? enumArgument(declaration, declaration.constants[ordinal]!, callee.name) : undefined;
-    return constantValue((argument && constantOf(argument, declaration, this.scope.index)) ?? giveUp());
+  #with(name: string, value: Value): Translator {
+    return new Translator({ ...this.scope, variables: new Map(this.scope.variables).set(name, value) });
   }
 
   #construct(type: JavaType, given: readonly Expression[]): Value {
@@ -217,6 +180,13 @@ export class Translator {
     const [from, to] = [this.#library.kind(value), kindOf(type, this.scope.index).kind];
     if (from === 'double' && (to === 'int' || to === 'long'))
       return valueOf(`Math.trunc(${notNull(value).code})`, 'int');
+    if (from === 'unknown' && (to === 'string' || to === 'list'))
+      return {
+        ...value,
+        type,
+        code: `(${value.code} as ${this.scope.writer.type(type)})`,
+        precedence: PRECEDENCE.primary,
+      };
     if (to === 'double' || (from === 'long' && to === 'int')) return { ...this.#library.number(value), type };
     return this.fit(value, type);
   }

@@ -13,10 +13,12 @@ export function withOperators(call: Call): Expression | undefined {
   }
   if (first === undefined) return undefined;
   const { target } = call;
-  if (call.name === 'orElse' && target?.kind === 'call' && fullNameOf(target) === 'Optional.ofNullable') {
-    return orDefault(target.arguments[0]!, first);
+  if (call.name === 'orElse') {
+    const steps = stepsOf(target);
+    return steps?.reduceRight((no, step) => ({ ...orDefault(step, first), no }), steps.at(-1)!);
   }
   const name = fullNameOf(call);
+  if (/^StringUtils\.(?:contains|replace|startsWith|endsWith|equalsAny)$/.test(name)) return ofText(call);
   if (name === 'String.format')
     return first.kind === 'literal' ? formatted(first.text, call.arguments.slice(1)) : undefined;
   if (name === 'StringUtils.defaultString' || name === 'Strings.nullToEmpty')
@@ -40,9 +42,35 @@ function joined(parts: readonly Expression[]): Expression {
   return parts.reduce((left, right) => ({ kind: 'binary', operator: '+', left, right }), text(''));
 }
 
-function orDefault(value: Expression, fallback: Expression): Expression {
+function orDefault(value: Expression, fallback: Expression): Extract<Expression, { kind: 'conditional' }> {
   const test: Expression = { kind: 'binary', operator: '==', left: value, right: NULL };
   return { kind: 'conditional', test, yes: fallback, no: value };
+}
+
+/** The value at each step of `Optional.ofNullable(a).map(f).map(g)`. */
+function stepsOf(optional: Expression | undefined): readonly Expression[] | undefined {
+  if (optional?.kind !== 'call') return undefined;
+  if (fullNameOf(optional) === 'Optional.ofNullable') return optional.arguments;
+  const [mapper] = optional.arguments;
+  const before = optional.name === 'map' ? stepsOf(optional.target) : undefined;
+  return before && mapper?.kind === 'lambda' ? [...before, { ...mapper, argument: before.at(-1) }] : undefined;
+}
+
+/** The methods of commons-lang that are those of a string, but take null. */
+function ofText(call: Call): Expression | undefined {
+  const [subject, ...rest] = call.arguments as [Expression, ...Expression[]];
+  if (call.name === 'equalsAny' && rest.length > 0) {
+    return rest
+      .map((each): Expression => ({ ...call, name: 'equals', arguments: [subject, each] }))
+      .reduce((left, right) => ({ kind: 'binary', operator: '||', left, right }));
+  }
+  // With an argument that is null, or a search for nothing, the two differ.
+  if (!rest.every((each, at) => each.kind === 'literal' && each.type !== 'null' && (at > 0 || each.text)))
+    return undefined;
+  const own: Call = { ...call, target: subject, arguments: rest };
+  if (call.name === 'replace') return { ...orDefault(subject, NULL), no: own };
+  const left: Expression = { kind: 'binary', operator: '!=', left: subject, right: NULL };
+  return { kind: 'binary', operator: '&&', left, right: own };
 }
 
 /** The parts of `new StringBuilder("a").append(b)`. */

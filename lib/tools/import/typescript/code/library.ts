@@ -2,7 +2,9 @@
 import { simpleNameOf } from '../../../../support/java-classes.js';
 import { literal } from '../../../generator/print/typescript.js';
 import { type JavaIndex, type JavaType, namedType } from '../../java/java-index.js';
-import { type Kind, kindOf } from '../type-kinds.js';
+import type { ModuleWriter } from '../module-writer.js';
+import { isLibraryType, type Kind, kindOf } from '../type-kinds.js';
+import { calculated, DECIMAL_OPERATORS } from './decimals.js';
 import { giveUp, negated, notNull, operand, PRECEDENCE, type Value, valueOf } from './value.js';
 
 /** Stands for the type of `[]` and `{}`, which fit a list or a map of anything. */
@@ -32,6 +34,7 @@ const METHODS: ReadonlyMap<string, readonly [code: string, type: string, precede
   ['string.replace(string,string)', ['$0.split($1).join($2)', 'String']],
   ['list.size()', ['$0.length', 'int']],
   ['list.isEmpty()', ['$0.length === 0', 'boolean', PRECEDENCE.equality]],
+  ['list.contains(string)', ['$0.includes($1)', 'boolean']],
   ['map.size()', ['Object.keys($0).length', 'int']],
   ['map.isEmpty()', ['Object.keys($0).length === 0', 'boolean', PRECEDENCE.equality]],
   ['date.getTime()', ['$0.getTime()', 'int']],
@@ -55,7 +58,10 @@ const COMPARABLE: readonly Kind[] = ['string', 'int', 'long', 'double', 'boolean
 
 /** Translates the library's part of an expression, whose operands have been translated. */
 export class Library {
-  constructor(private readonly index: JavaIndex) {}
+  constructor(
+    private readonly index: JavaIndex,
+    private readonly writer: ModuleWriter,
+  ) {}
 
   kind({ type }: Value): Kind {
     return kindOf(type, this.index).kind;
@@ -79,6 +85,14 @@ export class Library {
     return valueOf(code, 'boolean', PRECEDENCE.equality);
   }
 
+  /** `value instanceof Type`, for the types that JavaScript tells apart as Java does. */
+  isInstance(value: Value, type: JavaType): Value {
+    if (this.kind(value) !== 'unknown') giveUp();
+    if (isLibraryType(type, 'List', 'Collection')) return valueOf(`Array.isArray(${value.code})`, 'boolean');
+    if (!isLibraryType(type, 'String')) giveUp();
+    return valueOf(`typeof ${operand(value)} === 'string'`, 'boolean', PRECEDENCE.equality);
+  }
+
   /** `target.name(args)` on a string, a number, a date or a collection. */
   method(target: Value, name: string, args: readonly Value[]): Value {
     if (name === 'equals' && args.length === 1) return this.equality(target, args[0]!);
@@ -89,6 +103,9 @@ export class Library {
         return valueOf(`${operand(notNull(target))}.toLowerCase() === ${other}`, 'boolean', PRECEDENCE.equality);
       }
     }
+    const operator = DECIMAL_OPERATORS.get(name);
+    if (operator && [target, ...args].map((each) => this.kind(each)).join() === 'decimal,decimal')
+      return calculated(target, operator, args[0]!, this.writer);
     const key = `${this.kind(target)}.${name}(${args.map((each) => this.kind(each)).join()})`;
     const [pattern, type, precedence] = METHODS.get(key) ?? giveUp();
     const parts = [operand(notNull(target)), ...args.map((each) => notNull(each).code)];
@@ -137,6 +154,7 @@ export class Library {
     if (/^(?:LocalDateTime|Instant|OffsetDateTime|ZonedDateTime)\.now$/.test(full) && !first)
       return valueOf('new Date()', 'Date');
     if (full === 'System.currentTimeMillis') return valueOf('Date.now()', 'int');
+    if (full === 'UUID.randomUUID') return valueOf('crypto.randomUUID()', 'UUID');
     if (first === undefined) return giveUp();
     if (second !== undefined) return args.length === 2 ? this.#ofTwo(full, first, second) : giveUp();
     if (full === 'Integer.parseInt') return valueOf(`Number.parseInt(${notNull(first).code}, 10)`, 'int');
@@ -177,6 +195,8 @@ export class Library {
     const not = (code: string): Value => valueOf(`!${code}`, 'boolean', PRECEDENCE.unary);
     if (value.constant) return giveUp();
     if (name === 'isNull') return valueOf(`${subject} == null`, 'boolean', PRECEDENCE.equality);
+    if (kind === 'boolean' && /^is(?:True|False)$/.test(name))
+      return valueOf(`${subject} === ${name === 'isTrue'}`, 'boolean', PRECEDENCE.equality);
     if (kind === 'list' && name === 'isEmpty') return not(`${subject}?.length`);
     if (kind !== 'string') return giveUp();
     if (name === 'isEmpty' || name === 'isNullOrEmpty') return not(subject);
@@ -192,6 +212,7 @@ export class Library {
     if (to === 'decimal' && from !== 'double' && /^-?\d+(?:\.\d+)?$/.test(value.constant?.text ?? '')) {
       return valueOf(literal(value.constant!.text), type);
     }
+    if (to === 'decimal' && (from === 'int' || from === 'long')) return valueOf(`String(${notNull(value).code})`, type);
     if (to === 'string' && ['int', 'long', 'boolean'].includes(from)) return valueOf(`String(${value.code})`, type);
     const isWidened = from === 'int' && (to === 'long' || to === 'double');
     return (to === from && COMPARABLE.includes(to)) || isWidened ? notNull(value) : giveUp();

@@ -1,10 +1,10 @@
-import { indent } from '../../../generator/print/typescript.js';
-import type { JavaType } from '../../java/java-index.js';
+import { indent, literal } from '../../../generator/print/typescript.js';
+import { type JavaType, namedType } from '../../java/java-index.js';
 import type { Block, Call, Expression, Statement } from '../../java/syntax.js';
 import { variableName } from '../modules.js';
 import { isPrimitive } from '../type-kinds.js';
 import { Translator } from './expressions.js';
-import { giveUp, notNull, type Value, valueOf } from './value.js';
+import { attempt, giveUp, notNull, type Value, valueOf } from './value.js';
 
 /** A parameter or a local variable. */
 export function variableOf(name: string, type: JavaType): Value {
@@ -44,6 +44,8 @@ export class BodyTranslator {
     switch (statement.kind) {
       case 'return':
         return [[this.#return(statement.value, translator)], undefined];
+      case 'throw':
+        return [[`throw new Error(${messageOf(statement.value, translator)});`], undefined];
       case 'if':
         return this.#if(statement, translator);
       case 'assign':
@@ -82,6 +84,14 @@ export class BodyTranslator {
   }
 }
 
+/** An exception keeps its message, or else the name of its class. */
+function messageOf(exception: Expression, translator: Translator): string {
+  if (exception.kind !== 'new') giveUp();
+  const [message] = exception.arguments;
+  const code = message && attempt(() => notNull(translator.as(namedType('String'), message)).code);
+  return code ?? literal(exception.type.name);
+}
+
 function assign(target: Value, expression: Expression, translator: Translator): [string[], Translator] {
   if (!/^[\p{ID_Continue}$.!]+$/u.test(target.code) || target.constant) giveUp();
   const value = translator.as(target.type, expression);
@@ -117,10 +127,10 @@ function assigns(block: Block, name: string): boolean {
 
 /** A call of a plain setter is an assignment, since the written class has only the field. */
 function callStatement(call: Call, translator: Translator): [string[], Translator] {
-  const receiver = translator.receiver(call.target) ?? giveUp();
-  const callee = translator.scope.members.callee(receiver.type, call.name, call.arguments.length) ?? giveUp();
-  if (callee.kind === 'field')
-    return assign(translator.field(receiver, callee.name), call.arguments[0] ?? giveUp(), translator);
+  const receiver = translator.receiver(call.target);
+  const callee = receiver && translator.scope.members.callee(receiver.type, call.name, call.arguments.length);
+  if (callee?.kind === 'field')
+    return assign(translator.field(receiver!, callee.name), call.arguments[0] ?? giveUp(), translator);
   // The method may change any field, so what was known to be null no longer is.
   const nulls = new Map([...translator.scope.nulls].filter(([, isNull]) => !isNull));
   return [[`${translator.value(call).code};`], new Translator({ ...translator.scope, nulls })];
