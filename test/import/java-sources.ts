@@ -86,6 +86,8 @@ export const CLASSES: Record<string, string> = {
   'shop.model.Texts': `
     import org.apache.commons.lang3.StringUtils;
     public class Texts {
+      static String prefix = "";
+      static void setPrefix(String text) { prefix = text; }
       static String mark() { return "!"; }
       static String unused(String text) { return text.trim(); }
       public static String escape(String text) {
@@ -100,6 +102,9 @@ export const CLASSES: Record<string, string> = {
     public class Line {
       Book book; int amount; BigDecimal total; BigDecimal rest; String word; String size; String shelf; Object any; Boolean gift;
       String state = Status.SOLD.toString(), place = Stock.HELD.name, key = UUID.randomUUID().toString();
+      String code = Texts.prefix;
+      private void reset() { word = "b"; }
+      public void setKey(String key) { word = null; reset(); if (word != null) amount = word.length(); }
       com.fasterxml.jackson.databind.JsonNode node; org.joda.time.DateTime sold;
       String lost = Texts.unused(System.getenv("X")) + Texts.unused("a").hashCode();
       public void setBook(Book book) { this.book = book; calculate(); }

@@ -142,7 +142,7 @@ describe('an imported application', () => {
     line.book.status = db.Status.SOLD;
     expect(await books.ofLine(Object.assign(line, { word: 'SOLD', any: [] }))).toBe('front11');
     expect(await books.ofLine(Object.assign(line, { gift: true, any: ' ' }))).toBe('front01');
-    expect(text('import-report.md').match(/\bLine\.\w+(?= |\()/g)).toEqual(['Line.lost']);
+    expect(text('import-report.md').match(/\bLine\.\w+(?= |\()/g)).toEqual(['Line.code', 'Line.setKey', 'Line.lost']);
   });
 
   it("lets statements read the fields of an enum's members", async () => {

@@ -55,6 +55,9 @@ export function constantOf(
       if (name === undefined || references > MAX_REFERENCES) return undefined;
       const [field, owner] = index.findStaticField(name, scope) ?? [];
       if (field === undefined) return libraryConstant(name, scope);
+      // What has a setter is a setting, and its initial value only a default.
+      if (owner!.methods.some((method) => method.name.toLowerCase() === `set${field.name.toLowerCase()}`))
+        return undefined;
       return field.initializer && constantOf(field.initializer, owner!, index, references + 1);
     }
   }

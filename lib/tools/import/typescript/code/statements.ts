@@ -31,9 +31,18 @@ export class BodyTranslator {
   /** It also gives the translator for what follows, unless the block always returns. */
   #block(block: Block, start: Translator): [lines: string[], after: Translator | undefined] {
     const lines: string[] = [];
+    const unsure: string[] = [];
     let translator: Translator | undefined = start;
     for (const [position, statement] of block.entries()) {
       const [more, next] = this.#statement(statement, translator ?? giveUp(), block.slice(position + 1));
+      // The compiler still takes a field for null after a call that may have set it, and refuses to read from it.
+      if (unsure.some((code) => more.some((line) => line.includes(`${code}.`) || line.includes(`${code}!.`)))) giveUp();
+      if (statement.kind === 'call')
+        unsure.push(
+          ...[...translator!.scope.nulls.keys()].filter(
+            (code) => translator!.scope.nulls.get(code) && !next!.scope.nulls.has(code),
+          ),
+        );
       lines.push(...more);
       translator = next;
     }
