@@ -199,6 +199,8 @@ export const CLASSES: Record<string, string> = {
       @Select("select #{amount} as amount, 'a%_' as word") Line line(int amount);
       @Select("select #{shelf} || #{plain} || #{empty}") String ofLine(Line line);
       @Select("select 1") int withManyLongParameters(String aFirstParameterWithLongName, String aSecondParameterWithLongName, int... rest);
+      @Select("select id from book") Set<Book> bookSet();
+      @Select("select id from book") Set<Author> authorSet();
       String ofShelf(Shelf shelf);
       List<Integer> codes(@Param("all") List<Status> all);
       @Select("select #{stock.quoted} || #{stock.rank}") String quoted(Shelf shelf);

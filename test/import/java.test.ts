@@ -197,6 +197,7 @@ describe('an imported application', () => {
     for (const part of ['BookMapper.twice', 'find2()', 'Book.secret', 'Search.getHash()', 'BookMapper.missing']) {
       expect(report).toContain(part);
     }
+    expect(report.match(/\w+(?= returns an array that keeps equal objects)/g)).toEqual(['bookSet']);
     expect(report).toContain('Span keeps only its constructor (from, size)');
     expect(text('model/book.ts')).toContain('`code`');
   });

@@ -96,6 +96,12 @@ export function constructorsOf(type: TypeDeclaration): Method[] {
   return [over(has('Builder', 'Value') ? all : has('Data') ? required : [])];
 }
 
+/** Whether two instances can be equal, by the class's own `equals` or by that of Lombok or a record. */
+export function definesEquals(type: TypeDeclaration): boolean {
+  const isGenerated = type.kind === 'record' || annotationOf(type, 'Data', 'Value', 'EqualsAndHashCode') !== undefined;
+  return isGenerated || type.methods.some(({ name }) => name === 'equals');
+}
+
 /** The argument of an enum's constant that its constructor puts into a field. */
 export function enumArgument(type: TypeDeclaration, constant: EnumConstant, field: string): Expression | undefined {
   const constructor = constructorsOf(type).find(({ parameters }) => parameters.length === constant.arguments.length);

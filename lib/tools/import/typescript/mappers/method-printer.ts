@@ -1,6 +1,7 @@
 import { descendantsOf, type XmlElement } from '../../../../xml/xml-node.js';
 import { indent, literal } from '../../../generator/print/typescript.js';
 import { constantOf } from '../../java/constants.js';
+import { definesEquals } from '../../java/properties.js';
 import { type Annotation, annotationOf, type Expression } from '../../java/syntax.js';
 import type { XmlStatement } from '../../project/mapper-facts.js';
 import type { MapperFile } from '../../project/mapper-files.js';
@@ -89,6 +90,7 @@ export class MethodPrinter {
         'Write one, or remove the method.',
       );
     }
+    this.#reportEqualBeans();
     const passed = call(
       `return ${this.writer.own('mapped')}`,
       this.parameters.map(({ name }) => name),
@@ -126,6 +128,22 @@ export class MethodPrinter {
       return this.#print(`async ${this.name}`, [], [`return (await ${code}) > 0;`]);
     if (!isCount && callee.returns === this.returns) return this.#print(this.name, [], [`return ${code};`]);
     return statement!.kind === 'call' ? this.#print(`async ${this.name}`, [], [`await ${code};`]) : undefined;
+  }
+
+  /** A Java `Set` drops a bean that equals an earlier one, and the classes here have no `equals`. */
+  #reportEqualBeans(): void {
+    const { context, signature, source } = this;
+    const { element } = kindOf(signature.returnType, context.index);
+    if (element === undefined || !signature.returnType.name.endsWith('Set')) return;
+    if (!context.index.hierarchyOf(element).some(({ declaration }) => definesEquals(declaration))) return;
+    const what = `${this.label} returns an array that keeps equal objects, which Java's Set drops`;
+    context.leave(
+      'type',
+      source.owner.declaration,
+      source.method,
+      what,
+      'If rows can repeat, select them with DISTINCT.',
+    );
   }
 
   #argument(argument: Expression, { type, isRest }: Parameter): string | undefined {
