@@ -213,7 +213,7 @@ describeDatabases('round trips of nested selects', ['mysql', 'postgres'], (db) =
   });
 
   it('asks once for the connection of lazy properties that are read at once, even if it gets none', async () => {
-    const dataSource = { url: db.url, pool: { max: 1, acquireTimeoutMs: 50 } };
+    const dataSource = { url: db.url, pool: { max: 1, acquireTimeoutMs: 500 } };
     const { factory, authors } = await open(shop({ book: ID }), { ...LAZY, dataSource });
     const found = await authors();
     const holder = factory.openSession();
