@@ -10,8 +10,8 @@ const code = files.map((file) =>
   readFileSync(file, 'utf8').replaceAll(/^import type [^;]*;|typeof import\(.*?\)/gm, ''),
 );
 
-// Only the command loads the Java parser.
-const PEERS = Object.keys(manifest.peerDependenciesMeta).filter((name) => !name.includes('tree-sitter'));
+// Only the command loads the parsers of Java and YAML.
+const PEERS = Object.keys(manifest.peerDependenciesMeta).filter((name) => !/tree-sitter|yaml/.test(name));
 
 it.each(PEERS)('loads %s only directly inside a try block', (name) => {
   const load = new RegExp(String.raw`(?:from |import\((?:/\*.*?\*/ )?)'${name}[/']`);
