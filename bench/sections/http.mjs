@@ -7,7 +7,6 @@ import { inputsOf, WORKLOADS } from '../workloads.mjs';
 
 const ROUTES = {
   [FLOOR]: 'Floor, with its own transaction',
-  intercepted: 'Floor, behind an interceptor that does nothing',
   [PRODUCT]: 'nestjs-mybatis, with the interceptor',
   'pool-query': '`mysql2/promise`, with its own transaction',
 };

@@ -2,7 +2,7 @@
 import { Body, Controller, Dependencies, Module, Post } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { MybatisModule } from '../../dist/esm/index.js';
-import { FLOOR, openContender, PRODUCT } from '../contenders/index.mjs';
+import { openContender, PRODUCT } from '../contenders/index.mjs';
 import { optionsFor, ShopMapper, transfer } from '../mappers/shop.mapper.mjs';
 import { decorate } from '../support/decorate.mjs';
 
@@ -31,7 +31,7 @@ const withInterceptor = (url) => ({
 });
 
 const byHand = (name, url) => ({
-  providers: [{ provide: 'shop', useFactory: () => openContender(name === 'intercepted' ? FLOOR : name, url) }],
+  providers: [{ provide: 'shop', useFactory: () => openContender(name, url) }],
   controllers: [controllerOf('shop', (shop, input) => shop.transaction(input))],
 });
 
@@ -39,8 +39,6 @@ export async function listen(name, url) {
   class AppModule {}
   decorate(AppModule, Module(name === PRODUCT ? withInterceptor(url) : byHand(name, url)));
   const app = await NestFactory.create(AppModule, { logger: false, abortOnError: false });
-  // Nest does extra work for a route that has any interceptor.
-  if (name === 'intercepted') app.useGlobalInterceptors({ intercept: (_, next) => next.handle() });
   await app.listen(0, '127.0.0.1');
   return app.getHttpServer().address().port;
 }
