@@ -15,7 +15,9 @@ export function withOperators(call: Call): Expression | undefined {
   const { target } = call;
   if (call.name === 'orElse') {
     const steps = stepsOf(target);
-    return steps?.reduceRight((no, step) => ({ ...orDefault(step, first), no }), steps.at(-1)!);
+    // A last step that gives null needs no test where the default is null too.
+    const tested = first.kind === 'literal' && first.type === 'null' ? steps?.slice(0, -1) : steps;
+    return tested?.reduceRight((no, step) => ({ ...orDefault(step, first), no }), steps!.at(-1)!);
   }
   const name = fullNameOf(call);
   if (/^StringUtils\.(?:contains|replace|startsWith|endsWith|equalsAny)$/.test(name)) return ofText(call);
