@@ -107,6 +107,8 @@ export function galeraNode([server, installer, provider], { groupPorts, groupPor
   return {
     ...single,
     title: 'A Galera node',
+    // A node that joins just as the cluster's view changes may get no data, and then exits.
+    startAttempts: 3,
     env: { PATH: [fileURLToPath(new URL('.', import.meta.url)), process.env.PATH].join(delimiter) },
     prepare: ({ folder }) => mkdirSync(join(folder, 'data')),
     install: isAlone() ? single.install : undefined,

@@ -63,8 +63,14 @@ export class ThrowawayServer {
   /** Starts it, or starts it again with the same port and data, and waits until it answers. */
   async start() {
     if (this.#process) return;
-    this.#spawn([...this.#recipe.command(this), ...this.#flags]);
-    await this.waitUntil('start', () => this.#recipe.greet(this.port));
+    for (let attempt = 1; ; attempt++) {
+      this.#spawn([...this.#recipe.command(this), ...this.#flags]);
+      try {
+        return await this.waitUntil('start', () => this.#recipe.greet(this.port));
+      } catch (error) {
+        if (this.#process || attempt >= (this.#recipe.startAttempts ?? 1)) throw error;
+      }
+    }
   }
 
   /** Repeats `check` until it stops throwing. `goal` ends the sentence "It did not ..." in the error. */
