@@ -64,6 +64,8 @@ describeWithOwnServer('mysql', 'a server with unusual defaults', () => {
         ]);
       };
       expect(await failureOf(factory.transactions.run(work))).toMatchObject({ code: 'TRANSACTION_ABORTED' });
+      // Closing would free the lock only a moment later, and the next case can't wait for it.
+      await other.query('rollback');
     },
   );
 
