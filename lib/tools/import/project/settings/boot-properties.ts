@@ -1,3 +1,4 @@
+import { lastPartOf } from '../../../../builder/ids.js';
 import type { SettingsBuilder } from './settings-builder.js';
 import type { ResolvedProperty, SpringEnvironment } from './spring-environment.js';
 
@@ -18,7 +19,7 @@ export function readBootProperties(environment: SpringEnvironment, builder: Sett
   }
   for (const key of environment.keysUnder('pagehelper')) {
     const property = environment.get(key)!;
-    builder.paging(lastPartOf(property), property.value, property.location);
+    builder.paging(lastPartOf(property.key), property.value, property.location);
   }
   const excluded = environment.get('spring.autoconfigure.exclude');
   if (excluded?.value.includes('FlywayAutoConfiguration')) builder.result.flywayExclusion = excluded.location;
@@ -37,7 +38,7 @@ function readKey(key: string, properties: readonly ResolvedProperty[], builder: 
   const variable = /^[^.]+\.configuration(?:[-_]?properties|\.variables)\.?\[?(.*?)\]?$/i.exec(property.key)?.[1];
   if (variable !== undefined) result.properties.set(variable, property);
   else if (/^(?:configuration\.\w+|executortype|defaultscriptinglanguagedriver)$/.test(key)) {
-    builder.setting(lastPartOf(property), value, location);
+    builder.setting(lastPartOf(property.key), value, location);
   } else if (/^globalconfig\.(?:dbconfig\.\w+|idtype|logic\w+|tableprefix)$/.test(key)) {
     result.dbConfig.set(key.slice(key.lastIndexOf('.') + 1), value.trim());
   } else {
@@ -47,8 +48,4 @@ function readKey(key: string, properties: readonly ResolvedProperty[], builder: 
   for (const other of properties.filter((each) => each.value.toLowerCase() !== value.toLowerCase())) {
     builder.note(other.location, `${other.key} has another value in another module, and that one was taken.`);
   }
-}
-
-function lastPartOf({ key }: ResolvedProperty): string {
-  return key.slice(key.lastIndexOf('.') + 1);
 }
